@@ -1,0 +1,1 @@
+add_library(vkf_support STATIC support/log.c)

@@ -1,0 +1,19 @@
+/* One-line messages on standard error, filtered by VKFERRY_LOG. Any thread may call. */
+#pragma once
+
+#include <stdbool.h>
+
+enum vkf_log_level { VKF_LOG_ERROR, VKF_LOG_WARN, VKF_LOG_INFO, VKF_LOG_DEBUG };
+
+/* Sets what each line begins with ("vkferry" until then). Call before any thread starts. */
+void vkf_log_set_prefix(const char *prefix);
+
+bool vkf_log_enabled(enum vkf_log_level level);
+
+/* Control characters are escaped, so text from a peer or a user cannot forge a line. Keeps errno. */
+void vkf_log(enum vkf_log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+#define vkf_error(...) vkf_log(VKF_LOG_ERROR, __VA_ARGS__)
+#define vkf_warn(...) vkf_log(VKF_LOG_WARN, __VA_ARGS__)
+#define vkf_info(...) vkf_log(VKF_LOG_INFO, __VA_ARGS__)
+#define vkf_debug(...) vkf_log(VKF_LOG_DEBUG, __VA_ARGS__)

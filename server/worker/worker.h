@@ -1,0 +1,6 @@
+/* The process that serves one session. The daemon starts it by executing itself anew. */
+#pragma once
+
+/* Serves the client on the connected socket until it leaves, and returns the process's exit status. Takes the socket.
+ * Threads that are stuck in the driver may outlive the call, so the caller ends the process with _exit(). */
+int vkf_worker_run(int client_socket);
