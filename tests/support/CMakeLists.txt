@@ -1,0 +1,1 @@
+add_library(vkf_rig STATIC random.c)
