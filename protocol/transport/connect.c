@@ -1,0 +1,237 @@
+#include "protocol/transport/connect.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "vkferry/macros.h"
+
+#ifndef TCP_RTO_MAX_MS
+#define TCP_RTO_MAX_MS 44 /* Linux 6.15 */
+#endif
+
+enum {
+    KEEPALIVE_IDLE_S = 10,
+    KEEPALIVE_INTERVAL_S = 5,
+    KEEPALIVE_PROBES = 4,
+    SILENCE_MS = (KEEPALIVE_IDLE_S + KEEPALIVE_INTERVAL_S * KEEPALIVE_PROBES) * 1000,
+    /* The kernel gives up after 15 retransmissions (tcp_retries2). */
+    RETRANSMIT_INTERVAL_MS = SILENCE_MS / 15,
+    UNANSWERED_TRIES = 3,
+};
+
+static int64_t now_ms(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+static int ms_until(int64_t deadline)
+{
+    int64_t left = deadline - now_ms();
+
+    return left > 0 ? (int)left : 0;
+}
+
+/* A cause goes in the middle of a sentence. */
+static void set_cause(char *error, size_t error_size, const char *cause)
+{
+    snprintf(error, error_size, "%s", cause);
+    if (error_size > 0 && error[0] >= 'A' && error[0] <= 'Z')
+        error[0] += 'a' - 'A';
+}
+
+static void set_option(int fd, int level, int name, int value)
+{
+    setsockopt(fd, level, name, &value, sizeof value);
+}
+
+/* TCP_USER_TIMEOUT is left alone: it also drops a live peer whose window stays shut, such as one in a debugger. */
+void vkf_socket_tune(int fd)
+{
+    int protocol = 0;
+
+    if (getsockopt(fd, SOL_SOCKET, SO_PROTOCOL, &protocol, &(socklen_t){sizeof protocol}) || protocol != IPPROTO_TCP)
+        return;
+    set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, KEEPALIVE_PROBES);
+    set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
+    set_option(fd, IPPROTO_TCP, TCP_RTO_MAX_MS, RETRANSMIT_INTERVAL_MS);
+}
+
+bool vkf_socket_peer_vanished(int fd)
+{
+    struct tcp_info info = {0};
+
+    if (getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof info}))
+        return false;
+    return info.tcpi_last_ack_recv >= SILENCE_MS &&
+           (info.tcpi_retransmits >= UNANSWERED_TRIES || info.tcpi_probes >= UNANSWERED_TRIES);
+}
+
+struct addrinfo *vkf_resolve(const struct vkf_address *address, char *error, size_t error_size)
+{
+    const struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
+    struct addrinfo *list = NULL;
+    char port[sizeof "65535"];
+    int result;
+
+    snprintf(port, sizeof port, "%u", address->port);
+    do
+        result = getaddrinfo(address->host, port, &hints, &list);
+    while (result == EAI_SYSTEM && errno == EINTR);
+    if (result == 0)
+        return list;
+    set_cause(error, error_size, result == EAI_SYSTEM ? strerror(errno) : gai_strerror(result));
+    return NULL;
+}
+
+struct sockaddr_un vkf_unix_socket_address(const struct vkf_address *address)
+{
+    struct sockaddr_un name = {.sun_family = AF_UNIX};
+
+    memcpy(name.sun_path, address->path, sizeof name.sun_path);
+    return name;
+}
+
+/* From here on, a function returns a negated errno value on failure. */
+
+/* In a process that has closed a standard stream, the socket would take its place and receive what is printed. */
+static int open_socket(int family, int flags)
+{
+    int fd = socket(family, SOCK_STREAM | SOCK_CLOEXEC | flags, 0);
+
+    if (fd < 0)
+        return -errno;
+    if (fd > STDERR_FILENO)
+        return fd;
+
+    int moved = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    int result = moved < 0 ? -errno : moved;
+    close(fd);
+    return result;
+}
+
+static int keep_unless_failed(int fd, int result)
+{
+    if (result == 0)
+        return fd;
+    close(fd);
+    return result;
+}
+
+static void set_send_timeout(int fd, int ms)
+{
+    struct timeval timeout = {.tv_sec = ms / 1000, .tv_usec = ms % 1000 * 1000};
+
+    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
+}
+
+/* poll() cannot wait for room in a unix listener's backlog. A blocking connect() does, up to the send timeout. */
+static int connect_unix(const struct vkf_address *address, int timeout_ms)
+{
+    struct sockaddr_un name = vkf_unix_socket_address(address);
+    int64_t deadline = now_ms() + timeout_ms;
+    int fd = open_socket(AF_UNIX, 0);
+    int result;
+
+    if (fd < 0)
+        return fd;
+    do {
+        int left = ms_until(deadline);
+        set_send_timeout(fd, VKF_MAX(left, 1));
+        result = connect(fd, (const struct sockaddr *)&name, sizeof name) ? -errno : 0;
+    } while (result == -EINTR && ms_until(deadline) > 0);
+    set_send_timeout(fd, 0);
+    return keep_unless_failed(fd, result == -EAGAIN || result == -EINTR ? -ETIMEDOUT : result);
+}
+
+static int await_connection(int fd, int64_t deadline)
+{
+    int ready;
+    int failure = 0;
+
+    do
+        ready = poll(&(struct pollfd){.fd = fd, .events = POLLOUT}, 1, ms_until(deadline));
+    while (ready < 0 && errno == EINTR);
+    if (ready == 0)
+        return -ETIMEDOUT;
+    if (ready < 0 || getsockopt(fd, SOL_SOCKET, SO_ERROR, &failure, &(socklen_t){sizeof failure}))
+        return -errno;
+    return -failure;
+}
+
+static int connect_tcp(const struct addrinfo *target, int64_t deadline)
+{
+    int fd = open_socket(target->ai_family, SOCK_NONBLOCK);
+
+    if (fd < 0)
+        return fd;
+
+    int result = connect(fd, target->ai_addr, target->ai_addrlen) ? -errno : 0;
+    if (result == -EINPROGRESS || result == -EINTR)
+        result = await_connection(fd, deadline);
+    if (result == 0 && fcntl(fd, F_SETFL, 0))
+        result = -errno;
+    return keep_unless_failed(fd, result);
+}
+
+/* These say that this machine lacks a family of addresses, which matters less than what another family answered. */
+static bool is_missing_family(int result)
+{
+    return result == -EAFNOSUPPORT || result == -EADDRNOTAVAIL || result == -ENETUNREACH;
+}
+
+/* Each address gets an equal share of the time that is left, so a silent one cannot starve the rest. */
+static int connect_any(const struct addrinfo *list, int timeout_ms)
+{
+    int64_t deadline = now_ms() + timeout_ms;
+    int failure = -EADDRNOTAVAIL;
+    int untried = 0;
+
+    for (const struct addrinfo *target = list; target; target = target->ai_next)
+        untried++;
+    for (const struct addrinfo *target = list; untried > 0; target = target->ai_next, untried--) {
+        int result = connect_tcp(target, now_ms() + ms_until(deadline) / untried);
+        if (result >= 0)
+            return result;
+        if (is_missing_family(failure))
+            failure = result;
+    }
+    return failure;
+}
+
+int vkf_connect(const struct vkf_address *address, int timeout_ms, char *error, size_t error_size)
+{
+    int fd;
+
+    if (address->scheme == VKF_SCHEME_UNIX) {
+        fd = connect_unix(address, timeout_ms);
+    } else if (address->port == 0) {
+        set_cause(error, error_size, "port 0 is for listening only");
+        return -1;
+    } else {
+        struct addrinfo *list = vkf_resolve(address, error, error_size);
+        if (!list)
+            return -1;
+        fd = connect_any(list, timeout_ms);
+        freeaddrinfo(list);
+    }
+    if (fd < 0) {
+        set_cause(error, error_size, strerror(-fd));
+        return -1;
+    }
+    vkf_socket_tune(fd);
+    return fd;
+}

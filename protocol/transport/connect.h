@@ -1,0 +1,24 @@
+/* Opens and tunes stream sockets. The caller owns every descriptor; any thread may call. */
+#pragma once
+
+#include <netdb.h>
+#include <sys/un.h>
+
+#include "protocol/transport/address.h"
+
+/* Returns a blocking, close-on-exec, tuned socket, or -1 with the cause alone in `error` ("connection refused").
+ * All of a host's addresses share `timeout_ms`. Looking up its name comes first, under the resolver's own limits. */
+int vkf_connect(const struct vkf_address *address, int timeout_ms, char *error, size_t error_size);
+
+/* Makes a TCP socket send at once, and fail about 30 s after its peer has vanished. A peer that is only slow to read
+ * is never dropped. Does nothing to other sockets. */
+void vkf_socket_tune(int fd);
+
+/* Whether a TCP peer has acknowledged nothing for 30 s despite repeated tries. Before Linux 6.15 a socket with data
+ * under way takes a quarter of an hour to fail by itself, so whoever waits on one asks this every few seconds. */
+bool vkf_socket_peer_vanished(int fd);
+
+/* A TCP address's socket addresses, for freeaddrinfo(), or NULL with the cause in `error`. */
+struct addrinfo *vkf_resolve(const struct vkf_address *address, char *error, size_t error_size);
+
+struct sockaddr_un vkf_unix_socket_address(const struct vkf_address *address);
