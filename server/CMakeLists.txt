@@ -1,0 +1,2 @@
+add_subdirectory(worker)
+add_subdirectory(daemon)

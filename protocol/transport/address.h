@@ -12,6 +12,7 @@ enum {
     VKF_ADDRESS_PATH_SIZE = 108,
     VKF_ADDRESS_HOST_SIZE = 256,
     VKF_ADDRESS_TEXT_SIZE = VKF_ADDRESS_HOST_SIZE + sizeof "tcp://[]:65535",
+    VKF_CAUSE_SIZE = 384,
 };
 
 struct vkf_address {

@@ -1,0 +1,116 @@
+#include <errno.h>
+#include <netinet/in.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "protocol/support/log.h"
+#include "protocol/transport/connect.h"
+#include "server/daemon/listen.h"
+
+union socket_name {
+    struct sockaddr any;
+    struct sockaddr_in v4;
+    struct sockaddr_in6 v6;
+};
+
+static const struct in6_addr *ipv6_of(const struct addrinfo *entry)
+{
+    return &((const struct sockaddr_in6 *)entry->ai_addr)->sin6_addr;
+}
+
+static bool is_loopback(const struct addrinfo *entry)
+{
+    if (entry->ai_family == AF_INET)
+        return ntohl(((const struct sockaddr_in *)entry->ai_addr)->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
+
+    const struct in6_addr *host = ipv6_of(entry);
+    return IN6_IS_ADDR_LOOPBACK(host) || (IN6_IS_ADDR_V4MAPPED(host) && host->s6_addr[12] == IN_LOOPBACKNET);
+}
+
+static bool all_are_loopback(const struct addrinfo *list)
+{
+    while (list && is_loopback(list))
+        list = list->ai_next;
+    return !list;
+}
+
+/* A hosts file may give one address twice. */
+static bool is_repeat(const struct addrinfo *list, const struct addrinfo *entry)
+{
+    for (; list != entry; list = list->ai_next) {
+        if (list->ai_addrlen == entry->ai_addrlen && memcmp(list->ai_addr, entry->ai_addr, entry->ai_addrlen) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* Returns 0 or an errno value. */
+static int open_socket(const struct addrinfo *entry, struct vkf_listen_socket *listening)
+{
+    int fd = socket(entry->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    union socket_name name = {.v6 = {0}};
+    socklen_t size = sizeof name;
+
+    if (fd < 0)
+        return errno;
+    setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+    /* Whatever the system's default, [::] means IPv6 alone and can share a port with 0.0.0.0. */
+    if (entry->ai_family == AF_INET6 && IN6_IS_ADDR_UNSPECIFIED(ipv6_of(entry)))
+        setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){1}, sizeof(int));
+    if (bind(fd, entry->ai_addr, entry->ai_addrlen) || listen(fd, SOMAXCONN) || getsockname(fd, &name.any, &size)) {
+        int failure = errno;
+        close(fd);
+        return failure;
+    }
+
+    *listening = (struct vkf_listen_socket){.fd = fd, .address.scheme = VKF_SCHEME_TCP};
+    listening->address.port = ntohs(entry->ai_family == AF_INET ? name.v4.sin_port : name.v6.sin6_port);
+    getnameinfo(&name.any, size, listening->address.host, sizeof listening->address.host, NULL, 0, NI_NUMERICHOST);
+    return 0;
+}
+
+static size_t open_sockets(const struct addrinfo *list, const char *text, struct vkf_listen_socket *sockets)
+{
+    size_t count = 0;
+    int failure = 0;
+
+    for (const struct addrinfo *entry = list; entry && count < VKF_MAX_SOCKETS_PER_HOST; entry = entry->ai_next) {
+        if (is_repeat(list, entry))
+            continue;
+        failure = open_socket(entry, &sockets[count]);
+        if (!failure) {
+            count++;
+        } else if (failure != EADDRNOTAVAIL && failure != EAFNOSUPPORT) {
+            while (count > 0)
+                close(sockets[--count].fd);
+            break;
+        }
+    }
+    if (count == 0)
+        vkf_error("cannot listen on %s: %s", text, strerror(failure));
+    return count;
+}
+
+size_t vkf_listen_tcp(const struct vkf_address *address, bool insecure,
+                      struct vkf_listen_socket sockets[VKF_MAX_SOCKETS_PER_HOST])
+{
+    char text[VKF_ADDRESS_TEXT_SIZE];
+    char cause[VKF_CAUSE_SIZE];
+    struct addrinfo *list = vkf_resolve(address, cause, sizeof cause);
+    size_t count = 0;
+
+    vkf_address_format(address, text, sizeof text);
+    if (!list) {
+        vkf_error("cannot listen on %s: %s", text, cause);
+        return 0;
+    }
+    if (insecure || all_are_loopback(list))
+        count = open_sockets(list, text, sockets);
+    else
+        vkf_error("will not listen on %s: plain TCP admits anyone who can reach the port. Use a loopback address, or "
+                  "add --insecure on a network that you trust.",
+                  text);
+    freeaddrinfo(list);
+    return count;
+}

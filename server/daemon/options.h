@@ -1,0 +1,23 @@
+/* The daemon's command line. */
+#pragma once
+
+#include "protocol/transport/address.h"
+
+enum { VKF_MAX_LISTEN_ADDRESSES = 16 };
+
+struct vkf_options {
+    struct vkf_address addresses[VKF_MAX_LISTEN_ADDRESSES];
+    size_t address_count;
+    bool insecure;
+    uint32_t max_sessions;
+    uint32_t grace_seconds;
+    int ready_fd; /* or -1 */
+};
+
+enum vkf_options_result {
+    VKF_OPTIONS_SERVE,
+    VKF_OPTIONS_ANSWERED, /* the help or the version has been printed */
+    VKF_OPTIONS_INVALID,  /* the cause has been logged */
+};
+
+enum vkf_options_result vkf_options_parse(struct vkf_options *options, int argc, char **argv);

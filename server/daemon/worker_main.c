@@ -1,0 +1,34 @@
+#include "server/daemon/worker_main.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "protocol/support/log.h"
+#include "server/worker/worker.h"
+
+_Noreturn void vkf_worker_main(const char *session, const char *daemon_pid)
+{
+    char prefix[64];
+
+    snprintf(prefix, sizeof prefix, "vkferryd: session %s", session);
+    vkf_log_set_prefix(prefix);
+
+    /* The signal does not come if the daemon died before this call. */
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != strtol(daemon_pid, NULL, 10)) {
+        vkf_error("the daemon is gone");
+        _exit(EXIT_FAILURE);
+    }
+
+    /* The daemon's own descriptors close on exec, but those that it inherited need not. */
+    closefrom(VKF_WORKER_SOCKET + 1);
+    /* Process lists would say "exe". */
+    prctl(PR_SET_NAME, "vkferryd-worker");
+    signal(SIGPIPE, SIG_IGN);
+    /* Layers print on standard output, and _exit() flushes nothing. */
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    _exit(vkf_worker_run(VKF_WORKER_SOCKET));
+}

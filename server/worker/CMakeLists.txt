@@ -1,0 +1,1 @@
+add_library(vkf_worker STATIC worker.c)
