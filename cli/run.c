@@ -1,0 +1,122 @@
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/commands.h"
+#include "cli/environment.h"
+#include "cli/locate.h"
+#include "cli/private_server.h"
+#include "cli/program.h"
+#include "protocol/support/log.h"
+#include "protocol/transport/address.h"
+
+static const char help[] = "Usage: vkferry run [--server ADDRESS] -- PROGRAM [ARGUMENT]...\n"
+                           "Run a program on a server's Vulkan device, and exit with its status.\n"
+                           "\n"
+                           "  --server ADDRESS   unix:PATH or tcp://HOST:PORT (default: $VKFERRY_SERVER)\n"
+                           "  --help             show this text\n"
+                           "\n"
+                           "With no server named, a private one runs on this machine's drivers.\n";
+
+struct request {
+    bool help;
+    const char *server; /* or NULL */
+    char **program;
+};
+
+static bool parse_arguments(struct request *request, int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"server", required_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'}, {0}};
+
+    for (;;) {
+        const char *word = argv[optind];
+
+        switch (getopt_long(argc, argv, "+:h", options, NULL)) {
+        case 's':
+            request->server = optarg;
+            break;
+        case 'h':
+            request->help = true;
+            return true;
+        case ':':
+            vkf_error("%s needs a value. Try `vkferry run --help`.", word);
+            return false;
+        case -1:
+            request->program = argv + optind;
+            if (optind == argc)
+                vkf_error("no program to run. Try `vkferry run --help`.");
+            return optind < argc;
+        default:
+            vkf_error("unknown option \"%s\". Try `vkferry run --help`.", word);
+            return false;
+        }
+    }
+}
+
+/* The program may change its working folder before it connects. A path that would grow too long stays relative. */
+static void anchor_socket_path(struct vkf_address *address)
+{
+    char folder[VKF_ADDRESS_PATH_SIZE];
+    char path[VKF_ADDRESS_PATH_SIZE];
+
+    if (address->scheme != VKF_SCHEME_UNIX || address->path[0] == '/' || !getcwd(folder, sizeof folder))
+        return;
+    if ((size_t)snprintf(path, sizeof path, "%s/%s", folder, address->path) < sizeof path)
+        snprintf(address->path, sizeof address->path, "%s", path);
+}
+
+static int run_on(const struct vkf_address *address, const char *manifest, char **program)
+{
+    char text[VKF_ADDRESS_TEXT_SIZE];
+
+    if (!vkf_environment_for_client(manifest, vkf_address_format(address, text, sizeof text)))
+        return VKF_EXIT_SETUP_FAILED;
+    return vkf_program_run(program);
+}
+
+static int run_on_named_server(const char *server, const char *manifest, char **program)
+{
+    struct vkf_address address;
+    char cause[VKF_CAUSE_SIZE];
+
+    if (!vkf_address_parse(&address, server, cause, sizeof cause)) {
+        vkf_error("cannot use the server address \"%s\": %s", server, cause);
+        return VKF_EXIT_USAGE;
+    }
+    anchor_socket_path(&address);
+    return run_on(&address, manifest, program);
+}
+
+static int run_on_private_server(const char *manifest, char **program)
+{
+    struct vkf_private_server server;
+
+    if (!vkf_private_server_start(&server))
+        return VKF_EXIT_SETUP_FAILED;
+
+    int status = run_on(&server.address, manifest, program);
+    vkf_private_server_stop(&server);
+    return status;
+}
+
+int vkf_command_run(int argc, char **argv)
+{
+    const char *inherited = getenv("VKFERRY_SERVER");
+    struct request request = {.server = inherited && inherited[strspn(inherited, " \t\r\n")] ? inherited : NULL};
+    char manifest[PATH_MAX];
+
+    if (!parse_arguments(&request, argc, argv))
+        return VKF_EXIT_USAGE;
+    if (request.help) {
+        fputs(help, stdout);
+        return EXIT_SUCCESS;
+    }
+    if (!vkf_locate_manifest(manifest))
+        return VKF_EXIT_SETUP_FAILED;
+    if (request.server)
+        return run_on_named_server(request.server, manifest, request.program);
+    return run_on_private_server(manifest, request.program);
+}
