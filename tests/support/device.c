@@ -1,0 +1,237 @@
+#include "tests/support/device.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/support/capture.h"
+#include "tests/support/check.h"
+#include "tests/support/objects.h"
+
+static uint32_t count_strings(const char *const *list)
+{
+    uint32_t count = 0;
+
+    while (list && list[count])
+        count++;
+    return count;
+}
+
+void vkf_rig_select_driver(const struct vkf_rig_driver *driver)
+{
+    setenv("VK_DRIVER_FILES", driver->manifest, 1);
+}
+
+void vkf_rig_select_server(const struct vkf_rig_server *server)
+{
+    const char *disable = vkf_rig_variant()->disable;
+
+    setenv("VK_DRIVER_FILES", VKF_RIG_MANIFEST, 1);
+    setenv("VKFERRY_SERVER", server->address, 1);
+    if (disable)
+        setenv("VKFERRY_DISABLE", disable, 1);
+}
+
+static void create_instance(struct vkf_rig_device *device, const struct vkf_rig_options *options)
+{
+    const char *extensions[16] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME};
+    uint32_t count = count_strings(options->instance_extensions);
+
+    if (count >= VKF_COUNT(extensions))
+        vkf_fail("too many instance extensions");
+    for (uint32_t i = 0; i < count; i++)
+        extensions[i + 1] = options->instance_extensions[i];
+
+    const VkApplicationInfo application = {
+        .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+        .pApplicationName = "vkferry test",
+        .apiVersion = VK_API_VERSION_1_3,
+    };
+    const VkInstanceCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+        .pApplicationInfo = &application,
+        .enabledLayerCount = options->validation_layer,
+        .ppEnabledLayerNames = VKF_STRINGS("VK_LAYER_KHRONOS_validation"),
+        .enabledExtensionCount = count + 1,
+        .ppEnabledExtensionNames = extensions,
+    };
+    vkf_assert_success(vkCreateInstance(&info, device->allocator, &device->instance));
+    vkf_rig_messages_init(&device->messages, device->instance);
+}
+
+/* Without this check a test could pass on a local driver unnoticed. */
+static void check_name(const struct vkf_rig_device *device, const struct vkf_rig_driver *driver)
+{
+    const char *name = device->properties.deviceName;
+    char *expected = vkf_rig_format("%s%s", device->server ? "vkferry (" : "", driver->device_name);
+
+    if (strncmp(name, expected, strlen(expected)) != 0)
+        vkf_fail("the device is \"%s\", not \"%s...\"", name, expected);
+    free(expected);
+}
+
+static void find_physical_device(struct vkf_rig_device *device)
+{
+    uint32_t count = 1;
+
+    vkf_assert_success(vkEnumeratePhysicalDevices(device->instance, &count, &device->physical));
+    assert_int_equal(count, 1);
+    vkGetPhysicalDeviceProperties(device->physical, &device->properties);
+    vkGetPhysicalDeviceMemoryProperties(device->physical, &device->memory);
+    assert_true(device->properties.apiVersion >= VK_API_VERSION_1_3);
+}
+
+static uint32_t find_family(VkPhysicalDevice physical)
+{
+    const VkQueueFlags needed = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
+    VkQueueFamilyProperties families[16];
+    uint32_t count = VKF_COUNT(families);
+
+    vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, families);
+    for (uint32_t i = 0; i < count; i++) {
+        if ((families[i].queueFlags & needed) == needed)
+            return i;
+    }
+    vkf_fail("no queue family has both graphics and compute");
+}
+
+bool vkf_rig_has_extension(const struct vkf_rig_device *device, const char *name)
+{
+    uint32_t count = 0;
+    bool found = false;
+
+    vkf_assert_success(vkEnumerateDeviceExtensionProperties(device->physical, NULL, &count, NULL));
+    VkExtensionProperties *extensions = vkf_rig_allocate(count * sizeof(*extensions));
+    vkf_assert_success(vkEnumerateDeviceExtensionProperties(device->physical, NULL, &count, extensions));
+    for (uint32_t i = 0; i < count && !found; i++)
+        found = strcmp(extensions[i].extensionName, name) == 0;
+    free(extensions);
+    return found;
+}
+
+static void create_device(struct vkf_rig_device *device, const struct vkf_rig_options *options)
+{
+    VkPhysicalDeviceVulkan13Features v13 = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES};
+    VkPhysicalDeviceVulkan12Features v12 = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+                                            .pNext = &v13};
+    VkPhysicalDeviceVulkan11Features v11 = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES,
+                                            .pNext = &v12};
+    VkPhysicalDeviceFeatures2 features = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &v11};
+
+    vkGetPhysicalDeviceFeatures2(device->physical, &features);
+    v13.pNext = options->features;
+    for (uint32_t i = 0; i < count_strings(options->extensions); i++) {
+        if (!vkf_rig_has_extension(device, options->extensions[i]))
+            vkf_fail("%s does not offer %s", device->properties.deviceName, options->extensions[i]);
+    }
+
+    const VkDeviceQueueCreateInfo queue = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+        .queueFamilyIndex = device->family,
+        .queueCount = 1,
+        .pQueuePriorities = &(float){1},
+    };
+    const VkDeviceCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+        .pNext = &features,
+        .queueCreateInfoCount = 1,
+        .pQueueCreateInfos = &queue,
+        .enabledExtensionCount = count_strings(options->extensions),
+        .ppEnabledExtensionNames = options->extensions,
+    };
+    vkf_assert_success(vkCreateDevice(device->physical, &info, device->allocator, &device->handle));
+    vkGetDeviceQueue(device->handle, device->family, 0, &device->queue);
+}
+
+static void create_pool(struct vkf_rig_device *device)
+{
+    const VkCommandPoolCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
+        .flags = VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT,
+        .queueFamilyIndex = device->family,
+    };
+
+    vkf_assert_success(vkCreateCommandPool(device->handle, &info, device->allocator, &device->pool));
+    vkf_rig_own(device, COMMAND_POOL, device->pool);
+}
+
+static struct vkf_rig_device *open_selected(const struct vkf_rig_driver *driver, struct vkf_rig_server *server,
+                                            const struct vkf_rig_options *options)
+{
+    static const struct vkf_rig_options defaults;
+    struct vkf_rig_device *device = vkf_rig_allocate(sizeof(*device));
+
+    if (!options)
+        options = &defaults;
+    device->server = server;
+    device->allocator = options->allocator;
+    create_instance(device, options);
+    find_physical_device(device);
+    check_name(device, driver);
+    device->family = find_family(device->physical);
+    create_device(device, options);
+    create_pool(device);
+    return device;
+}
+
+struct vkf_rig_device *vkf_rig_open_native(const struct vkf_rig_options *options)
+{
+    const struct vkf_rig_driver *driver = vkf_rig_variant()->driver;
+
+    vkf_rig_select_driver(driver);
+    return open_selected(driver, NULL, options);
+}
+
+struct vkf_rig_device *vkf_rig_open_remote(struct vkf_rig_server *server, const struct vkf_rig_options *options)
+{
+    vkf_rig_select_server(server);
+    return open_selected(server->driver, server, options);
+}
+
+struct vkf_rig_device *vkf_rig_open(const struct vkf_rig_options *options)
+{
+    if (vkf_rig_variant()->native)
+        return vkf_rig_open_native(options);
+    return vkf_rig_open_remote(vkf_rig_shared_server(), options);
+}
+
+void vkf_rig_close(struct vkf_rig_device *device)
+{
+    struct vkf_rig_server *server = device->server;
+
+    vkDeviceWaitIdle(device->handle);
+    vkf_rig_destroy_all(device);
+    vkDestroyDevice(device->handle, device->allocator);
+    vkf_rig_messages_finish(&device->messages, device->instance);
+    vkDestroyInstance(device->instance, device->allocator);
+
+    size_t unread = device->messages.count;
+    free(device);
+    if (unread)
+        vkf_fail("%zu debug messages were not expected", unread);
+    if (server && server->checked)
+        vkf_rig_server_check_layer(server);
+}
+
+PFN_vkVoidFunction vkf_rig_function(const struct vkf_rig_device *device, const char *name)
+{
+    PFN_vkVoidFunction function = vkGetDeviceProcAddr(device->handle, name);
+
+    if (!function)
+        function = vkGetInstanceProcAddr(device->instance, name);
+    if (!function)
+        vkf_fail("%s has no %s", device->properties.deviceName, name);
+    return function;
+}
+
+int vkf_rig_setup(void **state)
+{
+    *state = vkf_rig_open(*state);
+    return 0;
+}
+
+int vkf_rig_teardown(void **state)
+{
+    vkf_rig_capture_abandon();
+    vkf_rig_close(*state);
+    return 0;
+}
