@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -36,6 +37,12 @@ static bool make_folder(char folder[FOLDER_SIZE])
     }
     vkf_error("cannot make a folder for the private server: %s. Set TMPDIR to a writable folder.", strerror(errno));
     return false;
+}
+
+static void remove_folder(struct vkf_address address)
+{
+    unlink(address.path);
+    rmdir(dirname(address.path));
 }
 
 static _Noreturn void become_daemon(const char *path, const struct vkf_address *address, int ready_fd)
@@ -131,8 +138,7 @@ static _Noreturn void become_keeper(const char *daemon_path, int lifeline)
         _exit(EXIT_FAILURE);
     snprintf(address.path, sizeof address.path, "%s" SOCKET_NAME, folder);
     serve_until_released(daemon_path, &address);
-    unlink(address.path);
-    rmdir(folder);
+    remove_folder(address);
     _exit(EXIT_SUCCESS);
 }
 
@@ -158,6 +164,7 @@ bool vkf_private_server_start(struct vkf_private_server *server)
 {
     char daemon_path[PATH_MAX];
 
+    *server = (struct vkf_private_server){0};
     if (!vkf_locate_daemon(daemon_path))
         return false;
     if (!start_keeper(server, daemon_path)) {
@@ -173,6 +180,10 @@ bool vkf_private_server_start(struct vkf_private_server *server)
 
 void vkf_private_server_stop(struct vkf_private_server *server)
 {
+    int status = 0;
+
     close(server->lifeline);
-    waitpid(server->keeper, NULL, 0);
+    waitpid(server->keeper, &status, 0);
+    if (WIFSIGNALED(status) && server->address.path[0])
+        remove_folder(server->address);
 }
