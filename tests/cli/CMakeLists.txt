@@ -1,0 +1,5 @@
+foreach(topic run private_server)
+    vkf_add_unit_test(test_cli_${topic} SOURCES test_${topic}.c prefix.c LIBRARIES vkf_probes)
+    target_compile_definitions(test_cli_${topic} PRIVATE VKF_MANIFEST_NAME="${VKFERRY_MANIFEST_NAME}")
+    add_dependencies(test_cli_${topic} vkferry vkferryd)
+endforeach()
