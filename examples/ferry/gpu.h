@@ -1,0 +1,49 @@
+/* The device, and buffers and images on it. Any failure ends the program with a message. */
+#pragma once
+
+#include <stdbool.h>
+#include <vulkan/vulkan.h>
+
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define CHECK(call) gpu_check((call), #call)
+
+struct gpu {
+    VkInstance instance;
+    VkPhysicalDevice physical;
+    VkPhysicalDeviceProperties properties;
+    uint32_t family;
+    VkDevice device;
+    VkQueue queue;
+    VkCommandPool pool;
+};
+
+/* Coherent and mapped. */
+struct buffer {
+    VkBuffer handle;
+    VkDeviceMemory memory;
+    void *data;
+};
+
+struct image {
+    VkImage handle;
+    VkDeviceMemory memory;
+    VkImageView view; /* null for an image that is only transferred */
+};
+
+void gpu_check(VkResult result, const char *call);
+
+/* Opens the first device that has Vulkan 1.3 and a graphics queue. */
+void gpu_init(struct gpu *gpu);
+void gpu_finish(struct gpu *gpu);
+
+VkCommandBuffer gpu_begin(const struct gpu *gpu);
+
+/* Ends the command buffers, submits them as one batch and waits. */
+void gpu_run(const struct gpu *gpu, uint32_t count, const VkCommandBuffer *cmds);
+
+/* `content` may be NULL. */
+struct buffer buffer_create(const struct gpu *gpu, VkBufferUsageFlags usage, const void *content, size_t size);
+void buffer_destroy(const struct gpu *gpu, const struct buffer *buffer);
+
+struct image image_create(const struct gpu *gpu, VkFormat format, VkExtent2D extent, VkImageUsageFlags usage);
+void image_destroy(const struct gpu *gpu, const struct image *image);
