@@ -1,4 +1,5 @@
 /* The parts of the rig that judge other tests must notice what they are there to notice. */
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -49,6 +50,34 @@ static void statistics_come_from_the_last_report(VKF_UNUSED void **state)
     assert_int_equal(vkf_rig_bytes_down_of(&stats, "memory").before, 10);
 }
 
+static void server_reports_its_address_and_ends_when_stopped(VKF_UNUSED void **state)
+{
+    for (int unix_socket = 0; unix_socket < 2; unix_socket++) {
+        struct vkf_rig_server *server =
+            vkf_rig_server_start(&(struct vkf_rig_server_options){.unix_socket = unix_socket});
+        pid_t pid = server->process.pid;
+
+        vkf_assert_contains(server->address, unix_socket ? "unix:/" : "tcp://127.0.0.1:");
+        assert_int_equal(vkf_rig_server_workers(server, NULL, 0), 0);
+        vkf_rig_server_stop(server);
+        assert_int_equal(kill(pid, 0), -1);
+    }
+}
+
+static void children_are_found_by_their_parent(VKF_UNUSED void **state)
+{
+    struct vkf_rig_server shell = {0};
+
+    vkf_rig_process_start(
+        &shell.process, &(struct vkf_rig_command){.argv = VKF_STRINGS("sh", "-c", "sleep 60 & echo pid $! >&2; wait")});
+    char *announced = vkf_rig_process_await_line(&shell.process, "pid ");
+    pid_t found = 0;
+    assert_int_equal(vkf_rig_server_workers(&shell, &found, 1), 1);
+    assert_int_equal(found, strtol(announced, NULL, 10));
+    vkf_rig_process_finish(&shell.process);
+    free(announced);
+}
+
 static void break_a_rule(struct vkf_rig_device *device)
 {
     vkCmdSetLineWidth(vkf_rig_command_buffer(device, VK_COMMAND_BUFFER_LEVEL_PRIMARY), 1);
@@ -93,6 +122,8 @@ int main(int argc, char **argv)
         cmocka_unit_test(run_reports_status_and_both_outputs),
         cmocka_unit_test(capture_returns_standard_error),
         cmocka_unit_test(statistics_come_from_the_last_report),
+        cmocka_unit_test(server_reports_its_address_and_ends_when_stopped),
+        cmocka_unit_test(children_are_found_by_their_parent),
         cmocka_unit_test(messenger_collects_the_id_of_a_broken_rule),
         cmocka_unit_test(complaint_of_the_layer_in_a_child_is_seen),
     };
