@@ -1,2 +1,39 @@
-add_library(vkf_support STATIC support/log.c)
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
+pkg_check_modules(LZ4 REQUIRED IMPORTED_TARGET liblz4)
+pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET libprotobuf-c)
+find_program(PROTOC_C protoc-c REQUIRED)
+find_file(VKFERRY_VK_XML vk.xml HINTS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
+
+add_library(vkf_support STATIC support/array.c support/log.c support/system.c)
+target_link_libraries(vkf_support PUBLIC Threads::Threads)
 add_subdirectory(transport)
+
+set(generated ${PROJECT_BINARY_DIR}/generated)
+set(modules calls dispatch entry_points remote serve structs tables)
+list(TRANSFORM modules PREPEND ${generated}/)
+list(TRANSFORM modules APPEND .c OUTPUT_VARIABLE sources)
+list(TRANSFORM modules APPEND .h OUTPUT_VARIABLE headers)
+file(GLOB_RECURSE generator CONFIGURE_DEPENDS generator/*.py generator/*.xml)
+
+add_custom_command(
+    OUTPUT ${generated}/stamp
+    BYPRODUCTS ${sources} ${headers}
+    COMMAND Python3::Interpreter -B -m generator ${VKFERRY_VK_XML} ${generated}
+    COMMAND ${CMAKE_COMMAND} -E touch ${generated}/stamp
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+    DEPENDS ${generator} ${VKFERRY_VK_XML}
+    COMMENT "Generating the API from vk.xml")
+add_custom_command(
+    OUTPUT ${generated}/control.pb-c.c ${generated}/control.pb-c.h
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${generated}
+    COMMAND ${PROTOC_C} --c_out=${generated} --proto_path=${CMAKE_CURRENT_SOURCE_DIR}/link control.proto
+    DEPENDS link/control.proto)
+add_custom_target(vkf_generate DEPENDS ${generated}/stamp ${generated}/control.pb-c.c)
+
+add_library(vkf_protocol STATIC
+    codec/arena.c codec/chain.c codec/feedback.c codec/offer.c codec/reader.c codec/scope.c codec/writer.c
+    delta/delta.c
+    link/channel.c link/control.c link/receiver.c link/sender.c
+    ${generated}/calls.c ${generated}/control.pb-c.c ${generated}/structs.c ${generated}/tables.c)
+add_dependencies(vkf_protocol vkf_generate)
+target_link_libraries(vkf_protocol PUBLIC vkf_support vkf_transport Vulkan::Headers PkgConfig::LZ4 PkgConfig::PROTOBUF_C)

@@ -32,8 +32,7 @@ bool vkf_log_enabled(enum vkf_log_level level)
     return level <= VKF_LOG_WARN;
 }
 
-/* Standard error may be a pipe that nobody reads any more, and the process is not ours to kill. */
-static void write_without_sigpipe(const char *line, size_t length)
+bool vkf_write_without_sigpipe(int file, const char *text, size_t length)
 {
     sigset_t pipe_only;
     sigset_t before;
@@ -41,9 +40,11 @@ static void write_without_sigpipe(const char *line, size_t length)
     sigemptyset(&pipe_only);
     sigaddset(&pipe_only, SIGPIPE);
     pthread_sigmask(SIG_BLOCK, &pipe_only, &before);
-    if (write(STDERR_FILENO, line, length) < 0 && errno == EPIPE && !sigismember(&before, SIGPIPE))
+    ssize_t written = write(file, text, length);
+    if (written < 0 && errno == EPIPE && !sigismember(&before, SIGPIPE))
         sigtimedwait(&pipe_only, NULL, &(struct timespec){0});
     pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return written == (ssize_t)length;
 }
 
 void vkf_log(enum vkf_log_level level, const char *format, ...)
@@ -67,6 +68,6 @@ void vkf_log(enum vkf_log_level level, const char *format, ...)
             line[length++] = (char)*c;
     }
     line[length++] = '\n';
-    write_without_sigpipe(line, length);
+    vkf_write_without_sigpipe(STDERR_FILENO, line, length);
     errno = saved_errno;
 }

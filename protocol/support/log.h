@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 
 enum vkf_log_level { VKF_LOG_ERROR, VKF_LOG_WARN, VKF_LOG_INFO, VKF_LOG_DEBUG };
 
@@ -12,6 +13,9 @@ bool vkf_log_enabled(enum vkf_log_level level);
 
 /* Control characters are escaped, so text from a peer or a user cannot forge a line. Keeps errno. */
 void vkf_log(enum vkf_log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The file may be a pipe that nobody reads any more, and the process is not ours to kill. */
+bool vkf_write_without_sigpipe(int file, const char *text, size_t length);
 
 #define vkf_error(...) vkf_log(VKF_LOG_ERROR, __VA_ARGS__)
 #define vkf_warn(...) vkf_log(VKF_LOG_WARN, __VA_ARGS__)

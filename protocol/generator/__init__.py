@@ -1,0 +1,1 @@
+"""Writes the encoders, decoders and dispatch tables of both sides from vk.xml."""

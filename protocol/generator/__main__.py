@@ -1,0 +1,34 @@
+"""python3 -m generator VK_XML OUT_DIR"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from . import emit_calls, emit_client, emit_structs, emit_tables, emit_worker, registry
+from .api import Api, Unsupported
+
+EMITTERS = [emit_structs.emit, emit_calls.emit, emit_tables.emit, emit_client.emit, emit_worker.emit]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("vk_xml", type=Path)
+    parser.add_argument("out", type=Path)
+    options = parser.parse_args()
+
+    try:
+        api = Api(registry.load(options.vk_xml, Path(__file__).with_name("private.xml")))
+        files = {name: lines for emit in EMITTERS for name, lines in emit(api).items()}
+    except Unsupported as cause:
+        sys.exit(f"generator: {cause}. Leave its extension out of policy/offer.py, or add a rule for it.")
+
+    options.out.mkdir(parents=True, exist_ok=True)
+    for name, lines in files.items():
+        path, text = options.out / name, "\n".join(lines) + "\n"
+        # An untouched file is not compiled again.
+        if not path.exists() or path.read_text() != text:
+            path.write_text(text)
+
+
+if __name__ == "__main__":
+    main()

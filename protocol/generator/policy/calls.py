@@ -1,0 +1,74 @@
+"""Where each call is answered. One that is not listed gets a generated entry point and a generated handler:
+
+- a vkCmd* is checked and recorded;
+- a call that creates an object, or has no output, is sent without waiting;
+- a vkDestroy* releases the object;
+- any other waits for its answer.
+"""
+
+# Answered by a function in the client, vkf_<stem>. They have no opcode.
+LOCAL = """
+    CreateInstance DestroyInstance EnumerateInstanceExtensionProperties EnumerateInstanceLayerProperties
+    EnumerateInstanceVersion GetInstanceProcAddr GetDeviceProcAddr
+    EnumeratePhysicalDevices EnumeratePhysicalDeviceGroups EnumerateDeviceExtensionProperties
+    EnumerateDeviceLayerProperties GetPhysicalDeviceToolProperties
+    GetPhysicalDeviceFeatures GetPhysicalDeviceFeatures2 GetPhysicalDeviceProperties GetPhysicalDeviceProperties2
+    GetPhysicalDeviceFormatProperties GetPhysicalDeviceFormatProperties2
+    GetPhysicalDeviceQueueFamilyProperties GetPhysicalDeviceQueueFamilyProperties2
+    GetPhysicalDeviceMemoryProperties GetPhysicalDeviceMemoryProperties2 GetPhysicalDeviceImageFormatProperties
+    GetPhysicalDeviceExternalBufferProperties GetPhysicalDeviceExternalFenceProperties
+    GetPhysicalDeviceExternalSemaphoreProperties GetDeviceGroupPeerMemoryFeatures
+    GetDeviceQueue QueueWaitIdle DeviceWaitIdle
+    FreeMemory MapMemory UnmapMemory FlushMappedMemoryRanges InvalidateMappedMemoryRanges
+    GetBufferMemoryRequirements GetBufferMemoryRequirements2 GetImageMemoryRequirements
+    GetDeviceBufferMemoryRequirements
+    CreateFence ResetFences GetFenceStatus WaitForFences
+    GetSemaphoreCounterValue WaitSemaphores GetEventStatus
+    CreateDescriptorUpdateTemplate UpdateDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate
+    CreatePrivateDataSlot SetPrivateData GetPrivateData
+    EndCommandBuffer
+    CreateDebugUtilsMessenger DestroyDebugUtilsMessenger SubmitDebugUtilsMessage
+    SetDebugUtilsObjectName SetDebugUtilsObjectTag
+    CreateDebugReportCallback DestroyDebugReportCallback DebugReportMessage
+""".split()
+
+# Cross the wire, from an entry point in the client that is written by hand: vkf_<stem>.
+CLIENT_BY_HAND = """
+    GetPhysicalDeviceImageFormatProperties2 CreateDevice DestroyDevice GetDeviceQueue2
+    QueueSubmit QueueSubmit2 QueueBindSparse
+    AllocateMemory BindBufferMemory BindBufferMemory2 BindImageMemory BindImageMemory2
+    CreateBuffer CreateBufferView CreateImage CreateImageView
+    GetImageMemoryRequirements2 GetDeviceImageMemoryRequirements GetImageSubresourceLayout
+    CreateSemaphore SignalSemaphore CreateEvent SetEvent ResetEvent
+    CreateQueryPool GetQueryPoolResults ResetQueryPool
+    CreateShaderModule CreateGraphicsPipelines CreateComputePipelines
+    CreateRenderPass CreateRenderPass2 CreateFramebuffer
+    CreateDescriptorSetLayout CreateDescriptorPool ResetDescriptorPool
+    AllocateDescriptorSets FreeDescriptorSets UpdateDescriptorSets
+    CreateCommandPool DestroyCommandPool ResetCommandPool
+    AllocateCommandBuffers FreeCommandBuffers BeginCommandBuffer ResetCommandBuffer
+""".split()
+
+# The same arguments always give the same answer, so the client asks once.
+CACHED = """
+    GetPhysicalDeviceImageFormatProperties2 GetPhysicalDeviceSparseImageFormatProperties
+    GetPhysicalDeviceSparseImageFormatProperties2 GetDeviceImageMemoryRequirements
+    GetDeviceImageSparseMemoryRequirements GetImageMemoryRequirements2 GetImageSparseMemoryRequirements
+    GetImageSparseMemoryRequirements2 GetImageSubresourceLayout GetDescriptorSetLayoutSupport GetRenderAreaGranularity
+    GetBufferDeviceAddress GetBufferOpaqueCaptureAddress GetDeviceMemoryOpaqueCaptureAddress
+    MeasureBuffer MeasureImage
+""".split()
+
+# Served by a function in the worker, vkf_serve_<stem>, as is every call in private.xml.
+WORKER_BY_HAND = """
+    GetPhysicalDeviceImageFormatProperties2 CreateDevice DestroyDevice GetDeviceQueue2
+    QueueSubmit QueueSubmit2 QueueBindSparse AllocateMemory SetEvent ResetEvent
+    CreatePipelineCache GetPipelineCacheData MergePipelineCaches
+    ResetDescriptorPool AllocateDescriptorSets FreeDescriptorSets
+    AllocateCommandBuffers FreeCommandBuffers BeginCommandBuffer
+""".split()
+
+# May take long in the driver, so they run on the worker's thread pool while the stream goes on.
+POOLED = """
+    CreateGraphicsPipelines CreateComputePipelines GetQueryPoolResults
+""".split()

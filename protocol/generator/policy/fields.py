@@ -1,0 +1,122 @@
+"""How single members and parameters are encoded.
+
+In a C expression, {0} is the structure, and `scope` is what an enclosing structure set (protocol/codec/scope.h).
+"""
+
+CONCURRENT = "{0}->sharingMode == VK_SHARING_MODE_CONCURRENT"
+
+
+def pipeline_reads(part: str) -> str:
+    return f"scope.pipeline & VKF_READS_{part}"
+
+
+# Run before a structure is encoded, to tell the structures under it what they cannot see themselves.
+SETS_SCOPE = {
+    "VkCommandBufferBeginInfo": "scope.continues_pass = {0}->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT",
+    "VkCommandBufferInheritanceInfo": "scope.inherits_rendering = scope.continues_pass && !{0}->renderPass",
+    "VkGraphicsPipelineCreateInfo": "scope.pipeline = vkf_pipeline_reads(w->oracle, {0})",
+    "VkWriteDescriptorSet": "scope.descriptor_type = {0}->descriptorType",
+}
+
+# Members that may hold garbage unless the condition holds. They are encoded as zero or null.
+READ_ONLY_IF = {
+    "VkBufferCreateInfo.pQueueFamilyIndices": CONCURRENT,
+    "VkBufferCreateInfo.queueFamilyIndexCount": CONCURRENT,
+    "VkCommandBufferInheritanceInfo.framebuffer": "scope.continues_pass && {0}->renderPass",
+    "VkCommandBufferInheritanceInfo.renderPass": "scope.continues_pass",
+    "VkComputePipelineCreateInfo.basePipelineHandle": "{0}->flags & VK_PIPELINE_CREATE_DERIVATIVE_BIT",
+    "VkDescriptorImageInfo.imageView": "scope.descriptor_type != VK_DESCRIPTOR_TYPE_SAMPLER",
+    "VkDescriptorImageInfo.sampler": "vkf_descriptor_has_sampler(scope.descriptor_type)",
+    "VkDescriptorSetLayoutBinding.pImmutableSamplers": "vkf_descriptor_has_sampler({0}->descriptorType)",
+    "VkFramebufferCreateInfo.pAttachments": "!({0}->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT)",
+    "VkGraphicsPipelineCreateInfo.basePipelineHandle": "{0}->flags & VK_PIPELINE_CREATE_DERIVATIVE_BIT",
+    "VkGraphicsPipelineCreateInfo.pColorBlendState": pipeline_reads("COLOR_BLEND"),
+    "VkGraphicsPipelineCreateInfo.pDepthStencilState": pipeline_reads("DEPTH_STENCIL"),
+    "VkGraphicsPipelineCreateInfo.pInputAssemblyState": pipeline_reads("INPUT_ASSEMBLY"),
+    "VkGraphicsPipelineCreateInfo.pMultisampleState": pipeline_reads("MULTISAMPLE"),
+    "VkGraphicsPipelineCreateInfo.pRasterizationState": pipeline_reads("RASTERIZATION"),
+    "VkGraphicsPipelineCreateInfo.pStages": pipeline_reads("STAGES"),
+    "VkGraphicsPipelineCreateInfo.pTessellationState": pipeline_reads("TESSELLATION"),
+    "VkGraphicsPipelineCreateInfo.pVertexInputState": pipeline_reads("VERTEX_INPUT"),
+    "VkGraphicsPipelineCreateInfo.pViewportState": pipeline_reads("VIEWPORT_STATE"),
+    "VkGraphicsPipelineCreateInfo.stageCount": pipeline_reads("STAGES"),
+    "VkImageCreateInfo.pQueueFamilyIndices": CONCURRENT,
+    "VkImageCreateInfo.queueFamilyIndexCount": CONCURRENT,
+    "VkPipelineColorBlendStateCreateInfo.pAttachments": pipeline_reads("BLEND_ATTACHMENTS"),
+    "VkPipelineMultisampleStateCreateInfo.pSampleMask": pipeline_reads("SAMPLE_MASK"),
+    "VkPipelineRenderingCreateInfo.colorAttachmentCount": pipeline_reads("COLOR_FORMATS"),
+    "VkPipelineRenderingCreateInfo.pColorAttachmentFormats": pipeline_reads("COLOR_FORMATS"),
+    "VkPipelineViewportStateCreateInfo.pScissors": pipeline_reads("SCISSORS"),
+    "VkPipelineViewportStateCreateInfo.pViewports": pipeline_reads("VIEWPORTS"),
+    "VkRenderingAttachmentInfo.resolveImageView": "{0}->imageView && {0}->resolveMode != VK_RESOLVE_MODE_NONE",
+    "VkWriteDescriptorSet.pBufferInfo": "vkf_descriptor_class({0}->descriptorType) == VKF_DESCRIPTOR_BUFFER",
+    "VkWriteDescriptorSet.pImageInfo": "vkf_descriptor_class({0}->descriptorType) == VKF_DESCRIPTOR_IMAGE",
+    "VkWriteDescriptorSet.pTexelBufferView": "vkf_descriptor_class({0}->descriptorType) == VKF_DESCRIPTOR_TEXEL",
+}
+
+# Structures in a pNext chain that may hold garbage unless the condition holds. They are left out.
+CHAINED_ONLY_IF = {
+    "VkCommandBufferInheritanceRenderingInfo": "scope.inherits_rendering",
+    "VkPipelineColorWriteCreateInfoEXT": pipeline_reads("COLOR_WRITE"),
+    "VkPipelineRenderingCreateInfo": pipeline_reads("RENDERING"),
+    "VkWriteDescriptorSetInlineUniformBlock": "scope.descriptor_type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK",
+}
+
+# Handles that may be garbage for reasons that the structure does not show (an immutable sampler, a push descriptor,
+# a library's state). One that names no live object is encoded as null.
+MAYBE_GARBAGE = {
+    "VkDescriptorImageInfo.sampler",
+    "VkGraphicsPipelineCreateInfo.layout",
+    "VkGraphicsPipelineCreateInfo.renderPass",
+    "VkWriteDescriptorSet.dstSet",
+}
+
+# Structures of offered extensions that stay off the wire.
+NOT_CHAINED = {
+    # Holds a function pointer; messengers live in the client.
+    "VkDebugUtilsMessengerCreateInfoEXT",
+    # Holds a handle of any type; names travel by vkfNameObject.
+    "VkDebugUtilsObjectNameInfoEXT",
+    # Private data lives in the client.
+    "VkDevicePrivateDataCreateInfo",
+}
+
+# What recording a handle does to the memory behind it (enum vkf_use), by "Owner.field", else by field, else by type.
+# Buffers, images and their views default to WRITE, which is always safe; all else defaults to NAME.
+USES = {
+    # The entry point adds the exact ranges.
+    "CmdCopyBuffer.dstBuffer": "NAME",
+    "CmdCopyBuffer.srcBuffer": "NAME",
+    "CmdCopyBufferToImage.srcBuffer": "NAME",
+    "CmdCopyImageToBuffer.dstBuffer": "NAME",
+    "CmdCopyQueryPoolResults.dstBuffer": "NAME",
+    "CmdFillBuffer.dstBuffer": "NAME",
+    "CmdUpdateBuffer.dstBuffer": "NAME",
+    "VkCopyBufferInfo2.dstBuffer": "NAME",
+    "VkCopyBufferInfo2.srcBuffer": "NAME",
+    "VkCopyBufferToImageInfo2.srcBuffer": "NAME",
+    "VkCopyImageToBufferInfo2.dstBuffer": "NAME",
+    "VkDescriptorBufferInfo.buffer": "NAME",
+    "VkDescriptorImageInfo.imageView": "NAME",
+    "VkWriteDescriptorSet.pTexelBufferView": "NAME",
+    # A barrier touches no byte of a buffer. That of an image may: a layout transition writes.
+    "VkBufferMemoryBarrier.buffer": "NAME",
+    "VkBufferMemoryBarrier2.buffer": "NAME",
+    "CmdBindVertexBuffers.pBuffers": "READ",
+    "CmdBindVertexBuffers2.pBuffers": "READ",
+    "buffer": "READ",
+    "countBuffer": "READ",
+    "counterBuffer": "READ",
+    "srcBuffer": "READ",
+    "srcImage": "READ",
+    # May be destroyed, or be garbage, without invalidating the command buffer.
+    "VkCommandBufferInheritanceInfo.framebuffer": "HOLD",
+    "VkCommandBufferInheritanceInfo.renderPass": "HOLD",
+    "VkDescriptorImageInfo.sampler": "HOLD",
+    "VkPipelineLayout": "HOLD",
+    "VkWriteDescriptorSet.dstSet": "HOLD",
+    "VkBuffer": "WRITE",
+    "VkBufferView": "WRITE",
+    "VkImage": "WRITE",
+    "VkImageView": "WRITE",
+}

@@ -1,0 +1,89 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<registry>
+    <comment>
+        The calls that vkferry adds to Vulkan's, in vk.xml's dialect. The worker serves each by hand.
+        A uint64_t named after an object is its id, for calls that need the worker's record rather than the handle.
+    </comment>
+    <types>
+        <type category="struct" name="VkfSpan" comment="Bytes of one allocation">
+            <member><type>uint64_t</type> <name>memory</name></member>
+            <member><type>VkDeviceSize</type> <name>offset</name></member>
+            <member><type>VkDeviceSize</type> <name>size</name></member>
+        </type>
+        <type category="struct" name="VkfNeeds" comment="What a buffer or an image asks of its memory">
+            <member><type>VkMemoryRequirements</type> <name>requirements</name></member>
+            <member><type>VkBool32</type> <name>prefersDedicated</name></member>
+            <member><type>VkBool32</type> <name>requiresDedicated</name></member>
+        </type>
+    </types>
+    <commands>
+        <command comment="Stands for every vkDestroy* and vkFreeMemory under a device">
+            <proto><type>void</type> <name>vkfDestroyObject</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>uint64_t</type> <name>object</name></param>
+        </command>
+        <command>
+            <proto><type>void</type> <name>vkfNameObject</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>uint64_t</type> <name>object</name></param>
+            <param optional="true" len="null-terminated">const <type>char</type>* <name>pName</name></param>
+        </command>
+        <command>
+            <proto><type>void</type> <name>vkfTagObject</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>uint64_t</type> <name>object</name></param>
+            <param><type>uint64_t</type> <name>tagName</name></param>
+            <param><type>size_t</type> <name>tagSize</name></param>
+            <param len="tagSize">const <type>void</type>* <name>pTag</name></param>
+        </command>
+        <command comment="What a buffer would need. With `anySize`, *pGranule tells how the size needed follows from the
+                          size asked for: rounded up to that many bytes, or 0 where the driver shows no such rule">
+            <proto><type>VkResult</type> <name>vkfMeasureBuffer</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkBufferCreateInfo</type>* <name>pCreateInfo</name></param>
+            <param><type>VkBool32</type> <name>anySize</name></param>
+            <param><type>VkfNeeds</type>* <name>pNeeds</name></param>
+            <param><type>VkDeviceSize</type>* <name>pGranule</name></param>
+        </command>
+        <command comment="What an image would need, and for a linear colour image the layout of its first subresource">
+            <proto><type>VkResult</type> <name>vkfMeasureImage</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkImageCreateInfo</type>* <name>pCreateInfo</name></param>
+            <param><type>VkBool32</type> <name>withLayout</name></param>
+            <param><type>VkfNeeds</type>* <name>pNeeds</name></param>
+            <param><type>VkSubresourceLayout</type>* <name>pLayout</name></param>
+        </command>
+        <command comment="Goes ahead of each submission: its number, what it may write, and the events it may change">
+            <proto><type>void</type> <name>vkfAnnounceSubmission</name></proto>
+            <param><type>VkQueue</type> <name>queue</name></param>
+            <param><type>uint64_t</type> <name>serial</name></param>
+            <param><type>uint32_t</type> <name>writeCount</name></param>
+            <param len="writeCount">const <type>VkfSpan</type>* <name>pWrites</name></param>
+            <param><type>uint32_t</type> <name>eventCount</name></param>
+            <param len="eventCount">const <type>uint64_t</type>* <name>pEvents</name></param>
+        </command>
+        <command comment="The first mapping: the spans that the device may have written are sent, the rest is zeroed">
+            <proto><type>VkResult</type> <name>vkfMirrorMemory</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>uint64_t</type> <name>memory</name></param>
+            <param><type>uint32_t</type> <name>writtenCount</name></param>
+            <param len="writtenCount">const <type>VkfSpan</type>* <name>pWritten</name></param>
+        </command>
+        <command comment="Whole pages of host writes. With `shadowed`, the device may write these pages from now on">
+            <proto><type>void</type> <name>vkfWriteMemory</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>uint64_t</type> <name>memory</name></param>
+            <param><type>VkDeviceSize</type> <name>offset</name></param>
+            <param><type>VkBool32</type> <name>shadowed</name></param>
+            <param><type>uint32_t</type> <name>size</name></param>
+            <param len="size">const <type>uint8_t</type>* <name>pBytes</name></param>
+        </command>
+        <command comment="Host writes to the byte, as a delta">
+            <proto><type>void</type> <name>vkfPatchMemory</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>uint64_t</type> <name>memory</name></param>
+            <param><type>uint32_t</type> <name>size</name></param>
+            <param len="size">const <type>uint8_t</type>* <name>pDelta</name></param>
+        </command>
+    </commands>
+</registry>

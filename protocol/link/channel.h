@@ -1,0 +1,105 @@
+/* Carries messages over a stream socket, in numbered and compressed frames.
+ *
+ * Any thread may send; one thread at a time receives. The first failure sticks. */
+#pragma once
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "protocol/codec/writer.h"
+
+/* Messages of one kind share frames. The statistics go by kind; nothing else depends on it. */
+#define VKF_KINDS(X)                                                                                                   \
+    X(CONTROL, "control")                                                                                              \
+    X(CALLS, "calls")                                                                                                  \
+    X(COMMANDS, "commands")                                                                                            \
+    X(MEMORY, "memory")                                                                                                \
+    X(REPLIES, "replies")                                                                                              \
+    X(COMPLETIONS, "completions")
+
+#define VKF_KIND_CONSTANT(name, text) VKF_KIND_##name,
+enum vkf_kind { VKF_KINDS(VKF_KIND_CONSTANT) VKF_KIND_COUNT };
+
+enum { VKF_MAX_FRAME = 256 << 10 };
+
+/* What each end sends first. */
+#define VKF_PREAMBLE "vkferry"
+
+enum vkf_frame_flags {
+    VKF_FRAME_COMPRESSED = 1,
+    /* The last message goes on in the next frame. */
+    VKF_FRAME_CONTINUED = 2,
+};
+
+struct vkf_frame_header {
+    uint32_t wire_size; /* of what follows the header */
+    uint32_t size;      /* of that, once decompressed */
+    uint32_t number;    /* counts from 0 in each direction */
+    uint16_t kind;
+    uint16_t flags;
+};
+
+struct vkf_traffic {
+    atomic_uint_least64_t plain[VKF_KIND_COUNT], wire[VKF_KIND_COUNT];
+};
+
+/* Valid until the next vkf_channel_receive(). */
+struct vkf_message {
+    uint32_t code;
+    const uint8_t *bytes;
+    size_t size;
+};
+
+struct vkf_sender {
+    pthread_mutex_t lock;
+    struct vkf_writer open; /* messages of `kind` that are not yet a frame */
+    enum vkf_kind kind;
+    struct vkf_writer sealed; /* frames that are not yet written */
+    uint32_t number;
+    struct vkf_traffic traffic;
+};
+
+struct vkf_receiver {
+    uint8_t *buffer; /* [start, end) has been read and not yet used */
+    size_t start, end;
+    struct vkf_writer joined; /* what decompressed or continued frames hold */
+    const uint8_t *next, *last; /* messages that are not yet handed out */
+    uint32_t number;
+    bool greeted;
+    struct vkf_traffic traffic;
+};
+
+struct vkf_channel {
+    int socket;
+    atomic_int state;
+    bool ended; /* the failure is that the peer closed the connection */
+    char error[384];
+    struct vkf_sender sender;
+    struct vkf_receiver receiver;
+};
+
+/* Takes the socket, also when it fails for lack of memory. Either way the channel needs vkf_channel_finish(). */
+bool vkf_channel_init(struct vkf_channel *channel, int socket);
+void vkf_channel_finish(struct vkf_channel *channel);
+
+/* Wakes the receiving thread. Always returns false. */
+bool vkf_channel_fail(struct vkf_channel *channel, const char *format, ...) VKF_PRINTF(2);
+
+/* The first failure's cause, or NULL. */
+const char *vkf_channel_error(struct vkf_channel *channel);
+
+enum vkf_urgency {
+    VKF_QUEUE, /* may wait for a later flush */
+    VKF_FLUSH,
+};
+
+/* `bytes` are whole messages. Blocks while the peer does not read. */
+bool vkf_channel_send(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size,
+                      enum vkf_urgency urgency);
+bool vkf_channel_flush(struct vkf_channel *channel);
+
+/* Blocks for the next message. Passing the deadline, from vkf_deadline() or VKF_NEVER, is a failure. */
+bool vkf_channel_receive(struct vkf_channel *channel, struct vkf_message *message, uint64_t deadline);
+
+/* For the two halves: acts on the errno of a read or a write, and returns whether to try again. */
+bool vkf_channel_may_retry(struct vkf_channel *channel, int error);

@@ -1,0 +1,26 @@
+/* The codes of messages that are not calls. A call's code is its opcode, and its first word is a tag: the number under
+ * which the client awaits a reply, or 0. */
+#pragma once
+
+#include "vkferry/macros.h"
+
+enum vkf_message_code {
+    /* Either way: a vkf.Control in protobuf. */
+    VKF_MESSAGE_CONTROL = 1,
+
+    /* The rest go from the worker to the client. A client skips a code that it does not know. */
+
+    /* u32 tag, then the reply. */
+    VKF_MESSAGE_REPLY = 2,
+    /* u64 memory, then a delta of what the device wrote. */
+    VKF_MESSAGE_MEMORY = 3,
+    /* u64 queue, u64 serial: that submission has finished, and what it wrote has been sent. */
+    VKF_MESSAGE_QUEUE_REACHED = 4,
+    /* u64 event, u64 how many of the host's sets and resets had been applied, u32 whether it is set. */
+    VKF_MESSAGE_EVENT_STATE = 5,
+    /* u64 device, u32 count, then a u64 for each heap: bytes that the client may allocate without waiting. */
+    VKF_MESSAGE_ALLOWANCE = 6,
+};
+
+/* The mapped bytes that one message covers at most, so that it fits a frame even as a delta. */
+#define VKF_MEMORY_CHUNK VKF_KIB(192)

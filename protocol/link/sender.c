@@ -1,0 +1,120 @@
+/* The channel's sending half. */
+#include <errno.h>
+#include <lz4.h>
+#include <sys/socket.h>
+
+#include "protocol/link/channel.h"
+
+enum {
+    /* Smaller frames share a packet with their neighbours whether compressed or not. */
+    WORTH_COMPRESSING = 128,
+    /* From here on, a message is framed where it lies and queued bytes leave without a flush. */
+    LARGE = 32 << 10,
+};
+
+static bool write_all(struct vkf_channel *channel, const void *tail, size_t tail_size)
+{
+    struct vkf_writer *sealed = &channel->sender.sealed;
+    struct iovec parts[] = {{sealed->bytes, sealed->size}, {(void *)tail, tail_size}};
+
+    vkf_writer_clear(sealed);
+    while (parts[0].iov_len + parts[1].iov_len) {
+        ssize_t sent = sendmsg(channel->socket, &(struct msghdr){.msg_iov = parts, .msg_iovlen = 2}, MSG_NOSIGNAL);
+        /* The peer has gone, perhaps after saying why. The receiving half is about to find out which. */
+        if (sent < 0 && (errno == EPIPE || errno == ECONNRESET))
+            return false;
+        if (sent < 0 && !vkf_channel_may_retry(channel, errno))
+            return false;
+        for (size_t i = 0; sent > 0 && i < VKF_COUNT(parts); i++) {
+            size_t taken = VKF_MIN((size_t)sent, parts[i].iov_len);
+            parts[i] = (struct iovec){(char *)parts[i].iov_base + taken, parts[i].iov_len - taken};
+            sent -= (ssize_t)taken;
+        }
+    }
+    return true;
+}
+
+static bool seal_frame(struct vkf_channel *channel, enum vkf_kind kind, const uint8_t *bytes, uint32_t size,
+                       uint16_t flags)
+{
+    struct vkf_sender *sender = &channel->sender;
+    struct vkf_frame_header header = {size, size, sender->number++, (uint16_t)kind, flags};
+    uint8_t *room = vkf_writer_room(&sender->sealed, sizeof header + size);
+    if (!room)
+        return vkf_channel_fail(channel, "out of memory");
+
+    /* LZ4 gives up when it outgrows its room: saving under a sixteenth does not pay for decompressing. */
+    int packed = size < WORTH_COMPRESSING ? 0
+                                          : LZ4_compress_default((const char *)bytes, (char *)room + sizeof header,
+                                                                 (int)size, (int)(size - size / 16));
+    if (packed > 0) {
+        header.wire_size = (uint32_t)packed;
+        header.flags |= VKF_FRAME_COMPRESSED;
+    }
+    memcpy(room, &header, sizeof header);
+    sender->sealed.size += sizeof header + (size_t)packed;
+    sender->traffic.plain[kind] += sizeof header + size;
+    sender->traffic.wire[kind] += sizeof header + header.wire_size;
+
+    if (!packed && size >= LARGE)
+        return write_all(channel, bytes, size);
+    if (!packed)
+        vkf_put(&sender->sealed, bytes, size);
+    return sender->sealed.size < LARGE || write_all(channel, NULL, 0);
+}
+
+static bool seal(struct vkf_channel *channel, enum vkf_kind kind, const uint8_t *bytes, size_t size)
+{
+    for (; size > VKF_MAX_FRAME; bytes += VKF_MAX_FRAME, size -= VKF_MAX_FRAME) {
+        if (!seal_frame(channel, kind, bytes, VKF_MAX_FRAME, VKF_FRAME_CONTINUED))
+            return false;
+    }
+    return size == 0 || seal_frame(channel, kind, bytes, (uint32_t)size, 0);
+}
+
+static bool seal_open(struct vkf_channel *channel)
+{
+    struct vkf_sender *sender = &channel->sender;
+    bool sealed = seal(channel, sender->kind, sender->open.bytes, sender->open.size);
+
+    vkf_writer_clear(&sender->open);
+    return sealed;
+}
+
+static bool queue(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size)
+{
+    struct vkf_sender *sender = &channel->sender;
+
+    if ((kind != sender->kind || size >= LARGE) && !seal_open(channel))
+        return false;
+    if (size >= LARGE)
+        return seal(channel, kind, bytes, size);
+
+    sender->kind = kind;
+    vkf_put(&sender->open, bytes, size);
+    if (sender->open.failed)
+        return vkf_channel_fail(channel, "out of memory");
+    return sender->open.size < LARGE || (seal_open(channel) && write_all(channel, NULL, 0));
+}
+
+bool vkf_channel_send(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size,
+                      enum vkf_urgency urgency)
+{
+    /* A thread that was cancelled in mid-frame would take the lock with it. */
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    pthread_mutex_lock(&channel->sender.lock);
+
+    bool sent = size == 0 || queue(channel, kind, bytes, size);
+    if (sent && urgency == VKF_FLUSH)
+        sent = seal_open(channel) && write_all(channel, NULL, 0);
+
+    pthread_mutex_unlock(&channel->sender.lock);
+    pthread_setcancelstate(cancel_state, NULL);
+    return sent;
+}
+
+bool vkf_channel_flush(struct vkf_channel *channel)
+{
+    return vkf_channel_send(channel, VKF_KIND_CALLS, NULL, 0, VKF_FLUSH);
+}
