@@ -1,0 +1,29 @@
+set(generated ${PROJECT_BINARY_DIR}/generated)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(APPEND sources ${generated}/entry_points.c ${generated}/remote.c)
+
+# Apart from the driver, so that unit tests can link its parts.
+add_library(vkf_client OBJECT ${sources})
+add_dependencies(vkf_client vkf_generate)
+target_link_libraries(vkf_client PUBLIC vkf_protocol)
+
+add_library(vulkan_vkferry MODULE)
+target_link_libraries(vulkan_vkferry PRIVATE vkf_client)
+target_link_options(vulkan_vkferry PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map
+    $<$<NOT:$<BOOL:${VKFERRY_SANITIZE}>>:LINKER:--no-undefined>)
+install(TARGETS vulkan_vkferry LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+
+# The manifest names the driver relative to itself, so an installation works under any prefix and can be moved.
+function(vkf_write_manifest path library_dir manifest_dir)
+    file(RELATIVE_PATH library ${manifest_dir} ${library_dir}/libvulkan_vkferry.so)
+    math(EXPR bits "${CMAKE_SIZEOF_VOID_P} * 8")
+    configure_file(manifest.json.in ${path} @ONLY)
+endfunction()
+
+cmake_path(GET VKFERRY_MANIFEST PARENT_PATH manifest_dir)
+vkf_write_manifest(${VKFERRY_MANIFEST} ${CMAKE_LIBRARY_OUTPUT_DIRECTORY} ${manifest_dir})
+vkf_write_manifest(${CMAKE_CURRENT_BINARY_DIR}/installed.json ${CMAKE_INSTALL_FULL_LIBDIR}
+    ${CMAKE_INSTALL_FULL_DATADIR}/vulkan/icd.d)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/installed.json DESTINATION ${CMAKE_INSTALL_DATADIR}/vulkan/icd.d
+    RENAME ${VKFERRY_MANIFEST_NAME})

@@ -1,0 +1,111 @@
+#include "client_icd/core/device.h"
+
+#include <stdlib.h>
+
+#include "client_icd/core/instance.h"
+#include "client_icd/link/link.h"
+#include "client_icd/sync/queue.h"
+#include "generated/entry_points.h"
+#include "generated/remote.h"
+
+static void destroy_device(struct vkf_object *object)
+{
+    struct vkf_device *device = object->device;
+
+    device->destroyed = true;
+    vkf_queues_abandon(device);
+    vkf_object_destroy_leftovers(object->link, device);
+}
+
+static void finish_device(struct vkf_object *object)
+{
+    free(object->device->queues);
+    vkf_exposures_finish(&object->device->exposures);
+}
+
+static const struct vkf_object_class device_class = {.silent = true, .destroy = destroy_device, .finish = finish_device};
+
+/* Also lists the names that the server is to enable. */
+static VkResult enable_extensions(struct vkf_device *device, const VkDeviceCreateInfo *info, const char **forwarded,
+                                  uint32_t *forwarded_count)
+{
+    device->enabled = device->physical->instance->enabled;
+    device->enabled.version = VKF_MIN(device->enabled.version, device->physical->offer.version);
+    for (uint32_t i = 0; i < info->enabledExtensionCount; i++) {
+        enum vkf_extension extension = vkf_extension_named(info->ppEnabledExtensionNames[i]);
+        if (extension == VKF_EXTENSION_COUNT || !device->physical->offer.extensions[extension])
+            return VK_ERROR_EXTENSION_NOT_PRESENT;
+        if (!device->enabled.extensions[extension] && !vkf_extensions[extension].client_only)
+            forwarded[(*forwarded_count)++] = vkf_extensions[extension].name;
+        device->enabled.extensions[extension] = true;
+    }
+    return VK_SUCCESS;
+}
+
+static bool enables_ycbcr(const VkDeviceCreateInfo *info)
+{
+    const VkPhysicalDeviceVulkan11Features *core = VKF_FIND(info->pNext, PHYSICAL_DEVICE_VULKAN_1_1_FEATURES);
+    const VkPhysicalDeviceSamplerYcbcrConversionFeatures *alone =
+        VKF_FIND(info->pNext, PHYSICAL_DEVICE_SAMPLER_YCBCR_CONVERSION_FEATURES);
+
+    return (core && core->samplerYcbcrConversion) || (alone && alone->samplerYcbcrConversion);
+}
+
+static VkResult open_device(struct vkf_device *device, const VkDeviceCreateInfo *info)
+{
+    const char *names[VKF_EXTENSION_COUNT];
+    VkDeviceCreateInfo remote = *info;
+
+    remote.enabledLayerCount = 0;
+    remote.enabledExtensionCount = 0;
+    remote.ppEnabledExtensionNames = names;
+    VkResult result = enable_extensions(device, info, names, &remote.enabledExtensionCount);
+    if (result != VK_SUCCESS)
+        return result;
+
+    VkDevice handle = vkf_device_handle(device);
+    result = vkf_call_CreateDevice((VkPhysicalDevice)device->physical, &remote, &handle);
+    if (result != VK_SUCCESS)
+        return result;
+    result = vkf_queues_create(device, info);
+    if (result != VK_SUCCESS)
+        vkf_send_DestroyDevice(vkf_device_handle(device));
+    return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateDevice(VkPhysicalDevice physical, const VkDeviceCreateInfo *pCreateInfo,
+                                                const VkAllocationCallbacks *pAllocator, VkDevice *pDevice)
+{
+    struct vkf_device *device =
+        vkf_object_create(physical, VK_OBJECT_TYPE_DEVICE, sizeof *device, &device_class, pDevice);
+    if (!device)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    device->physical = vkf_physical_device_from(physical);
+    device->allocator = pAllocator ? *pAllocator : device->physical->instance->allocator;
+    device->converts_ycbcr = enables_ycbcr(pCreateInfo);
+    vkf_exposures_init(&device->exposures);
+    return vkf_object_created(&device->base, open_device(device, pCreateInfo), pDevice);
+}
+
+VKAPI_ATTR void VKAPI_CALL vkf_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *pAllocator VKF_UNUSED)
+{
+    struct vkf_device *device = vkf_device_from(handle);
+    if (!device)
+        return;
+
+    vkf_send_DestroyDevice(handle);
+    vkf_link_flush(device->base.link);
+    vkf_object_destroy(&device->base);
+}
+
+/* A group has one device, so the only peer of its memory is itself. */
+VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceGroupPeerMemoryFeatures(VkDevice handle VKF_UNUSED,
+                                                                uint32_t heapIndex VKF_UNUSED,
+                                                                uint32_t localDeviceIndex VKF_UNUSED,
+                                                                uint32_t remoteDeviceIndex VKF_UNUSED,
+                                                                VkPeerMemoryFeatureFlags *pFeatures)
+{
+    *pFeatures = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
+                 VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
+}

@@ -1,0 +1,19 @@
+/* What the environment asks of the driver. Read once for each instance. */
+#pragma once
+
+#include <stdbool.h>
+
+struct vkf_settings {
+    bool warn_only; /* VKFERRY_VALIDATE=warn */
+    /* VKFERRY_DISABLE */
+    bool no_async, no_caches, no_page_tracking;
+};
+
+/* VKFERRY_SERVER, or NULL if it is unset or blank. */
+const char *vkf_settings_server(void);
+
+/* Warns of a value that it does not know, and goes on with the default. */
+struct vkf_settings vkf_settings_read(void);
+
+/* Which of `choices` a variable names, in any case and between any spaces. The first is the default. */
+unsigned vkf_settings_choice(const char *variable, const char *const *choices, unsigned count);

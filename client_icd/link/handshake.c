@@ -1,0 +1,103 @@
+#include "client_icd/link/handshake.h"
+
+#include <stdio.h>
+
+#include "protocol/link/control.h"
+#include "protocol/support/log.h"
+#include "protocol/support/system.h"
+#include "protocol/transport/connect.h"
+
+enum { CONNECT_MILLISECONDS = 5000 };
+
+static void send_hello(struct vkf_link *link, const VkApplicationInfo *application)
+{
+    char *extensions[VKF_EXTENSION_COUNT];
+    for (size_t i = 0; i < VKF_EXTENSION_COUNT; i++)
+        extensions[i] = (char *)vkf_extensions[i].name;
+
+    Vkf__Hello hello = VKF__HELLO__INIT;
+    hello.oldest_version = VKF_OLDEST_VERSION;
+    hello.newest_version = VKF_NEWEST_VERSION;
+    hello.release = VKF_VERSION;
+    hello.api_version = VKF_API_VERSION;
+    hello.n_extensions = VKF_EXTENSION_COUNT;
+    hello.extensions = extensions;
+    if (application) {
+        hello.application = (char *)application->pApplicationName;
+        hello.application_version = application->applicationVersion;
+        hello.engine = (char *)application->pEngineName;
+        hello.engine_version = application->engineVersion;
+    }
+
+    Vkf__Control control = VKF__CONTROL__INIT;
+    control.body_case = VKF__CONTROL__BODY_HELLO;
+    control.hello = &hello;
+    /* Should this fail, reading the answer tells why. */
+    vkf_control_send(&link->channel, &control);
+}
+
+static bool accept_welcome(struct vkf_instance *instance, const Vkf__Control *control)
+{
+    struct vkf_channel *channel = &instance->base.link->channel;
+
+    if (control && control->body_case == VKF__CONTROL__BODY_FAILURE)
+        return vkf_channel_fail(channel, "the server says: %s", control->failure->reason);
+    if (!control || control->body_case != VKF__CONTROL__BODY_WELCOME)
+        return vkf_channel_fail(channel, "its first message is malformed");
+
+    const Vkf__Welcome *welcome = control->welcome;
+    if (welcome->version < VKF_OLDEST_VERSION || welcome->version > VKF_NEWEST_VERSION)
+        return vkf_channel_fail(channel,
+                                "version mismatch: the server (release %.32s) chose protocol %u, and this driver "
+                                "(release %s) speaks %d to %d. Upgrade the older one.",
+                                welcome->release, welcome->version, VKF_VERSION, VKF_OLDEST_VERSION, VKF_NEWEST_VERSION);
+
+    const char *error = vkf_physical_devices_create(instance, welcome);
+    return !error || vkf_channel_fail(channel, "the description of its devices is malformed: %s", error);
+}
+
+static bool greet(struct vkf_instance *instance, const VkApplicationInfo *application)
+{
+    struct vkf_link *link = instance->base.link;
+    struct vkf_message message;
+
+    send_hello(link, application);
+    vkf_stats_count_round_trip(&link->stats);
+    if (!vkf_channel_receive(&link->channel, &message, vkf_deadline(VKF_SECONDS(VKF_WELCOME_SECONDS))))
+        return false;
+
+    Vkf__Control *control = vkf_control_unpack(&message);
+    bool accepted = accept_welcome(instance, control);
+    if (control)
+        vkf__control__free_unpacked(control, NULL);
+    return accepted && (vkf_link_start(link) || vkf_channel_fail(&link->channel, "cannot start a thread"));
+}
+
+void vkf_handshake(struct vkf_instance *instance, const char *text, const VkApplicationInfo *application)
+{
+    struct vkf_address address;
+    char name[VKF_ADDRESS_TEXT_SIZE];
+    char cause[256];
+
+    if (!vkf_address_parse(&address, text, cause, sizeof cause)) {
+        vkf_error("cannot use VKFERRY_SERVER=%s: %s", text, cause);
+        return;
+    }
+    vkf_address_format(&address, name, sizeof name);
+    int socket = vkf_connect(&address, CONNECT_MILLISECONDS, cause, sizeof cause);
+    if (socket < 0) {
+        vkf_error("cannot reach %s: %s. Is vkferryd listening there?", name, cause);
+        return;
+    }
+
+    struct vkf_link *link = instance->base.link = vkf_link_create(socket, name);
+    if (link && greet(instance, application)) {
+        vkf_info("connected to %s", name);
+        return;
+    }
+    vkf_error("cannot use %s: %s", name, link ? vkf_channel_error(&link->channel) : "out of memory");
+    vkf_physical_devices_destroy(instance);
+    if (link)
+        vkf_link_destroy(link);
+    instance->base.link = NULL;
+}

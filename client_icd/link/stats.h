@@ -1,0 +1,26 @@
+/* What a session cost, for VKFERRY_STATS. Part of a link. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+#include "protocol/support/array.h"
+
+struct vkf_link;
+
+struct vkf_stats {
+    char *path;                            /* NULL if nobody asked */
+    atomic_uint_least64_t calls, commands; /* the first is kept only if somebody asked */
+    struct vkf_array round_trips;          /* by function, under the link's state lock */
+};
+
+void vkf_stats_init(struct vkf_stats *stats);
+void vkf_stats_finish(struct vkf_stats *stats);
+
+/* Every entry point but a vkCmd* begins with this. `dispatchable` may be NULL; `function` is a literal. */
+void vkf_enter(const void *dispatchable, const char *function);
+
+/* Charges one to the function that this thread is in. The caller has the state lock. */
+void vkf_stats_count_round_trip(struct vkf_stats *stats);
+
+void vkf_stats_write(struct vkf_link *link);

@@ -1,0 +1,27 @@
+/* Asks the kernel which pages the program has written, with userfaultfd's asynchronous write protection and
+ * PAGEMAP_SCAN (Linux 6.7). No signal is raised, and system calls may write the pages too. Part of a link, and under
+ * its upload lock. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct vkf_tracker {
+    bool wanted; /* and not yet opened */
+    int faults, pagemap;
+};
+
+void vkf_tracker_init(struct vkf_tracker *tracker, bool wanted);
+void vkf_tracker_finish(struct vkf_tracker *tracker);
+
+/* Starts with every page clean, and lasts until they are unmapped. Returns false where the kernel refuses. */
+bool vkf_tracker_watch(struct vkf_tracker *tracker, void *pages, size_t size);
+
+/* Reports each run of written pages in [start, end), as offsets from `pages`, having marked it clean first. Should the
+ * kernel fail to answer, all pages count as written. */
+void vkf_tracker_collect(struct vkf_tracker *tracker, const void *pages, uint64_t start, uint64_t end,
+                         void (*found)(void *context, uint64_t start, uint64_t end), void *context);
+
+/* Marks watched pages as written, in one call rather than a fault for each. Needs no lock. */
+void vkf_tracker_expect_writes(const struct vkf_tracker *tracker, void *pages, size_t size);

@@ -1,0 +1,46 @@
+/* Queues, and how far each has got. The worker reports one thing: that a queue has finished a numbered submission.
+ * Fences, timeline values, queries and pending command buffers all follow from that, here. */
+#pragma once
+
+#include "client_icd/core/device.h"
+#include "protocol/codec/reader.h"
+#include "protocol/support/list.h"
+
+struct vkf_queue {
+    struct vkf_object base;
+    uint32_t family, index;
+    VkDeviceQueueCreateFlags create_flags;
+
+    /* Under the link's state lock. */
+    uint64_t submitted;
+    uint64_t reached;              /* as the worker reported it */
+    atomic_uint_least64_t retired; /* reached, and so is all that it waited for; may be read without the lock */
+    struct vkf_list pending;       /* of struct vkf_submission */
+};
+
+/* The end of a submission. A zeroed one has passed. Valid for as long as the device is. */
+struct vkf_point {
+    struct vkf_queue *queue;
+    uint64_t serial;
+};
+
+static inline bool vkf_point_has_passed(struct vkf_point point)
+{
+    return !point.queue || point.queue->retired >= point.serial;
+}
+
+static inline struct vkf_queue *vkf_queue_from(VkQueue handle)
+{
+    return (struct vkf_queue *)handle;
+}
+
+/* Returns as vkf_link_wait() does. */
+VkResult vkf_point_wait(struct vkf_point point, uint64_t timeout);
+
+VkResult vkf_queues_create(struct vkf_device *device, const VkDeviceCreateInfo *info);
+
+/* Forgets what is pending, and keeps the receiving thread away from the device's queues. */
+void vkf_queues_abandon(struct vkf_device *device);
+
+/* For the receiving thread. */
+void vkf_queue_on_reached(struct vkf_object *object, struct vkf_reader *r);
