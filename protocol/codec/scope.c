@@ -1,5 +1,7 @@
 #include "protocol/codec/scope.h"
 
+#include "protocol/codec/chain.h"
+
 /* The four subsets of "Graphics Pipeline Creation" in the specification. */
 enum {
     VERTEX_INPUT = VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT,
@@ -8,11 +10,24 @@ enum {
     FRAGMENT_OUTPUT = VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_OUTPUT_INTERFACE_BIT_EXT,
 };
 
+/* Gives up where the encoder does, which then fails. So a chain that loops hangs neither. */
+static const void *find_chained(const VkGraphicsPipelineCreateInfo *info, VkStructureType type)
+{
+    const VkBaseInStructure *item = info->pNext;
+
+    for (uint32_t length = 0; item && length < VKF_MAX_CHAIN_LENGTH; length++, item = item->pNext) {
+        if (item->sType == type)
+            return item;
+    }
+    return NULL;
+}
+
 static uint32_t subsets_defined(const VkGraphicsPipelineCreateInfo *info)
 {
     const VkGraphicsPipelineLibraryCreateInfoEXT *library =
-        VKF_FIND(info->pNext, GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
-    const VkPipelineLibraryCreateInfoKHR *linked = VKF_FIND(info->pNext, PIPELINE_LIBRARY_CREATE_INFO_KHR);
+        find_chained(info, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
+    const VkPipelineLibraryCreateInfoKHR *linked =
+        find_chained(info, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
 
     if (library)
         return library->flags;
@@ -47,7 +62,8 @@ static VkImageAspectFlags rendering_aspects(const VkGraphicsPipelineCreateInfo *
     if (!(subsets & FRAGMENT_OUTPUT))
         return VK_IMAGE_ASPECT_DEPTH_BIT;
 
-    const VkPipelineRenderingCreateInfo *rendering = VKF_FIND(info->pNext, PIPELINE_RENDERING_CREATE_INFO);
+    const VkPipelineRenderingCreateInfo *rendering =
+        find_chained(info, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
     if (!rendering)
         return 0;
 
@@ -74,12 +90,13 @@ static uint32_t viewport_reads(const VkGraphicsPipelineCreateInfo *info)
 
 static uint32_t blend_reads(const VkGraphicsPipelineCreateInfo *info)
 {
-    uint32_t reads = VKF_READS_COLOR_BLEND | VKF_READS_COLOR_WRITE;
+    uint32_t reads = VKF_READS_COLOR_BLEND;
 
+    if (!is_dynamic(info, VK_DYNAMIC_STATE_COLOR_WRITE_ENABLE_EXT))
+        reads |= VKF_READS_COLOR_WRITE;
     if (!is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT) ||
         !is_dynamic(info, VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT) ||
-        !(is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT) ||
-          is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT)))
+        !is_dynamic(info, VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT))
         reads |= VKF_READS_BLEND_ATTACHMENTS;
     return reads;
 }

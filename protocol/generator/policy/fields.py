@@ -28,6 +28,9 @@ READ_ONLY_IF = {
     "VkDescriptorImageInfo.imageView": "scope.descriptor_type != VK_DESCRIPTOR_TYPE_SAMPLER",
     "VkDescriptorImageInfo.sampler": "vkf_descriptor_has_sampler(scope.descriptor_type)",
     "VkDescriptorSetLayoutBinding.pImmutableSamplers": "vkf_descriptor_has_sampler({0}->descriptorType)",
+    # Device layers are deprecated, and both members are ignored.
+    "VkDeviceCreateInfo.enabledLayerCount": "false",
+    "VkDeviceCreateInfo.ppEnabledLayerNames": "false",
     "VkFramebufferCreateInfo.pAttachments": "!({0}->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT)",
     "VkGraphicsPipelineCreateInfo.basePipelineHandle": "{0}->flags & VK_PIPELINE_CREATE_DERIVATIVE_BIT",
     "VkGraphicsPipelineCreateInfo.pColorBlendState": pipeline_reads("COLOR_BLEND"),
