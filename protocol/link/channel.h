@@ -56,16 +56,17 @@ struct vkf_sender {
     enum vkf_kind kind;
     struct vkf_writer sealed; /* frames that are not yet written */
     uint32_t number;
+    bool broken; /* bytes were lost, so the peer could make nothing of later ones */
     struct vkf_traffic traffic;
 };
 
 struct vkf_receiver {
     uint8_t *buffer; /* [start, end) has been read and not yet used */
     size_t start, end;
-    struct vkf_writer joined; /* what decompressed or continued frames hold */
+    struct vkf_writer joined;   /* what decompressed or continued frames hold */
     const uint8_t *next, *last; /* messages that are not yet handed out */
     uint32_t number;
-    bool greeted;
+    bool greeted, in_frame;
     struct vkf_traffic traffic;
 };
 

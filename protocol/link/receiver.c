@@ -1,5 +1,6 @@
 /* The channel's receiving half. */
 #include <errno.h>
+#include <limits.h>
 #include <lz4.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -21,7 +22,8 @@ static bool await_input(struct vkf_channel *channel, uint64_t deadline)
     struct pollfd input = {.fd = channel->socket, .events = POLLIN};
 
     for (uint64_t now; (now = vkf_now()) < deadline;) {
-        if (poll(&input, 1, (int)((deadline - now) / VKF_MILLISECONDS(1)) + 1) > 0)
+        uint64_t milliseconds = (deadline - now) / VKF_MILLISECONDS(1) + 1;
+        if (poll(&input, 1, (int)VKF_MIN(milliseconds, (uint64_t)INT_MAX)) > 0)
             return true;
     }
     return vkf_channel_fail(channel, "no answer came in time");
@@ -44,7 +46,8 @@ static const uint8_t *take(struct vkf_channel *channel, size_t size, uint64_t de
         ssize_t got = recv(channel->socket, receiver->buffer + receiver->end, until - receiver->end, 0);
         if (got == 0 || (got < 0 && errno == ECONNRESET)) {
             channel->ended = !vkf_channel_error(channel);
-            vkf_channel_fail(channel, "the connection was closed");
+            bool cut = receiver->in_frame || receiver->end > receiver->start;
+            vkf_channel_fail(channel, "the connection was closed%s", cut ? " in the middle of a message" : "");
             return NULL;
         }
         if (got < 0 && !vkf_channel_may_retry(channel, errno))
@@ -121,9 +124,11 @@ static bool read_frames(struct vkf_channel *channel, uint64_t deadline)
     if (receiver->joined.capacity > KEPT_CAPACITY)
         vkf_writer_finish(&receiver->joined);
     vkf_writer_clear(&receiver->joined);
+    receiver->in_frame = false;
     do {
         if (!read_header(channel, &header, deadline))
             return false;
+        receiver->in_frame = true;
         const uint8_t *bytes = take(channel, header.wire_size, deadline);
         if (!bytes)
             return false;

@@ -105,9 +105,10 @@ bool vkf_channel_send(struct vkf_channel *channel, enum vkf_kind kind, const voi
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     pthread_mutex_lock(&channel->sender.lock);
 
-    bool sent = size == 0 || queue(channel, kind, bytes, size);
+    bool sent = !channel->sender.broken && (size == 0 || queue(channel, kind, bytes, size));
     if (sent && urgency == VKF_FLUSH)
         sent = seal_open(channel) && write_all(channel, NULL, 0);
+    channel->sender.broken = !sent;
 
     pthread_mutex_unlock(&channel->sender.lock);
     pthread_setcancelstate(cancel_state, NULL);
