@@ -1,6 +1,6 @@
 set(generated ${PROJECT_BINARY_DIR}/generated)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-list(APPEND sources ${generated}/entry_points.c ${generated}/remote.c)
+list(APPEND sources ${generated}/commands.c ${generated}/entry_points.c ${generated}/remote.c)
 
 # Apart from the driver, so that unit tests can link its parts.
 add_library(vkf_client OBJECT ${sources})

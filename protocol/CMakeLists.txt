@@ -9,7 +9,7 @@ target_link_libraries(vkf_support PUBLIC Threads::Threads)
 add_subdirectory(transport)
 
 set(generated ${PROJECT_BINARY_DIR}/generated)
-set(modules calls dispatch entry_points remote serve structs tables)
+set(modules calls commands dispatch entry_points remote rules serve structs tables)
 list(TRANSFORM modules PREPEND ${generated}/)
 list(TRANSFORM modules APPEND .c OUTPUT_VARIABLE sources)
 list(TRANSFORM modules APPEND .h OUTPUT_VARIABLE headers)

@@ -51,6 +51,14 @@ static bool enables_ycbcr(const VkDeviceCreateInfo *info)
     return (core && core->samplerYcbcrConversion) || (alone && alone->samplerYcbcrConversion);
 }
 
+static bool enables_inherited_queries(const VkDeviceCreateInfo *info)
+{
+    const VkPhysicalDeviceFeatures2 *chained = VKF_FIND(info->pNext, PHYSICAL_DEVICE_FEATURES_2);
+
+    return (chained && chained->features.inheritedQueries) ||
+           (info->pEnabledFeatures && info->pEnabledFeatures->inheritedQueries);
+}
+
 static VkResult open_device(struct vkf_device *device, const VkDeviceCreateInfo *info)
 {
     const char *names[VKF_EXTENSION_COUNT];
@@ -84,6 +92,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateDevice(VkPhysicalDevice physical, const
     device->physical = vkf_physical_device_from(physical);
     device->allocator = pAllocator ? *pAllocator : device->physical->instance->allocator;
     device->converts_ycbcr = enables_ycbcr(pCreateInfo);
+    device->inherits_queries = enables_inherited_queries(pCreateInfo);
     vkf_exposures_init(&device->exposures);
     return vkf_object_created(&device->base, open_device(device, pCreateInfo), pDevice);
 }

@@ -4,10 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import emit_calls, emit_client, emit_structs, emit_tables, emit_worker, registry
+from . import emit_calls, emit_client, emit_commands, emit_structs, emit_tables, emit_worker, registry
 from .api import Api, Unsupported
 
-EMITTERS = [emit_structs.emit, emit_calls.emit, emit_tables.emit, emit_client.emit, emit_worker.emit]
+EMITTERS = [emit_structs.emit, emit_calls.emit, emit_tables.emit, emit_client.emit, emit_commands.emit,
+            emit_worker.emit]
 
 
 def main() -> None:
