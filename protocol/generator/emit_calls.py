@@ -85,7 +85,8 @@ class Outputs:
     def get_reply(self) -> Lines:
         lines = []
         if item := self.created:
-            lines += each(self.count(item), ["if (!vkf_get_present(r, false))", f"    {item.name}[i] = VK_NULL_HANDLE;"])
+            lines += each(self.count(item),
+                          ["if (!vkf_get_present(r, false))", f"    {item.name}[i] = VK_NULL_HANDLE;"])
         for item in self.values():
             if size := self.coder.plain_size(item):
                 body = [f"vkf_get(r, {item.name}, (size_t){self.count(item)} * {size});"]

@@ -141,7 +141,7 @@ def parse_version(name: str) -> Version | None:
 
 
 def read_type(registry: Registry, element: Element) -> None:
-    name = element.get("name") or element.findtext("name", "")
+    name = element.get("name", element.findtext("name", ""))
     category = element.get("category")
     if alias := element.get("alias"):
         registry.aliases[name] = alias
