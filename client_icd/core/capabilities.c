@@ -103,15 +103,15 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceFormatProperties(VkPhysicalDevic
     *pProperties = properties.formatProperties;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL vkf_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle,
-                                                                           const VkPhysicalDeviceImageFormatInfo2 *pInfo,
-                                                                           VkImageFormatProperties2 *pProperties)
+VKAPI_ATTR VkResult VKAPI_CALL vkf_GetPhysicalDeviceImageFormatProperties2(
+    VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2 *pInfo, VkImageFormatProperties2 *pProperties)
 {
     const VkPhysicalDeviceExternalImageFormatInfo *external =
         VKF_FIND(pInfo->pNext, PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO);
 
     pProperties->imageFormatProperties = (VkImageFormatProperties){0};
-    if ((external && external->handleType) || !vkf_physical_device_format(vkf_physical_device_from(handle), pInfo->format))
+    if ((external && external->handleType) ||
+        !vkf_physical_device_format(vkf_physical_device_from(handle), pInfo->format))
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
     return vkf_ask_GetPhysicalDeviceImageFormatProperties2(handle, pInfo, pProperties);
 }
@@ -133,9 +133,9 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_GetPhysicalDeviceImageFormatProperties(VkPhys
 
 /* A handle of the server's operating system means nothing here, so nothing can be imported or exported. */
 
-VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice handle VKF_UNUSED,
-                                                                         const VkPhysicalDeviceExternalBufferInfo *pInfo,
-                                                                         VkExternalBufferProperties *pProperties)
+VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceExternalBufferProperties(
+    VkPhysicalDevice handle VKF_UNUSED, const VkPhysicalDeviceExternalBufferInfo *pInfo,
+    VkExternalBufferProperties *pProperties)
 {
     pProperties->externalMemoryProperties = (VkExternalMemoryProperties){.compatibleHandleTypes = pInfo->handleType};
 }

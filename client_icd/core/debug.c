@@ -66,7 +66,8 @@ static void tell(const struct listener *listener, const struct vkf_object *about
     const VkDebugUtilsObjectNameInfoEXT object = {.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
                                                   .objectType = about ? about->type : VK_OBJECT_TYPE_UNKNOWN,
                                                   .objectHandle = about ? vkf_object_handle(about) : 0};
-    const VkDebugUtilsMessengerCallbackDataEXT data = {.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
+    const VkDebugUtilsMessengerCallbackDataEXT data = {.sType =
+                                                           VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
                                                        .pMessageIdName = vuid,
                                                        .pMessage = text,
                                                        .objectCount = about != NULL,

@@ -23,7 +23,8 @@ static void finish_device(struct vkf_object *object)
     vkf_exposures_finish(&object->device->exposures);
 }
 
-static const struct vkf_object_class device_class = {.silent = true, .destroy = destroy_device, .finish = finish_device};
+static const struct vkf_object_class device_class = {
+    .silent = true, .destroy = destroy_device, .finish = finish_device};
 
 /* Also lists the names that the server is to enable. */
 static VkResult enable_extensions(struct vkf_device *device, const VkDeviceCreateInfo *info, const char **forwarded,

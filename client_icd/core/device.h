@@ -22,6 +22,7 @@ struct vkf_device {
 
     struct vkf_exposures exposures;
     atomic_uint query_mirror_count;
+    atomic_uint gated_count; /* of pending submissions */
 };
 
 static inline struct vkf_device *vkf_device_from(VkDevice handle)

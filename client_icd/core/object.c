@@ -90,7 +90,8 @@ static void store_handle(void *handle, VkObjectType type, struct vkf_object *obj
 
 void vkf_object_init(struct vkf_object *object, VkObjectType type, struct vkf_link *link, uint64_t id)
 {
-    *object = (struct vkf_object){.head = {ICD_LOADER_MAGIC, id}, .type = type, .holds = 1, .references = 1, .link = link};
+    *object =
+        (struct vkf_object){.head = {ICD_LOADER_MAGIC, id}, .type = type, .holds = 1, .references = 1, .link = link};
 }
 
 void *vkf_object_create(void *parent, VkObjectType type, size_t size, const struct vkf_object_class *class,

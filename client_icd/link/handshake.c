@@ -50,7 +50,8 @@ static bool accept_welcome(struct vkf_instance *instance, const Vkf__Control *co
         return vkf_channel_fail(channel,
                                 "version mismatch: the server (release %.32s) chose protocol %u, and this driver "
                                 "(release %s) speaks %d to %d. Upgrade the older one.",
-                                welcome->release, welcome->version, VKF_VERSION, VKF_OLDEST_VERSION, VKF_NEWEST_VERSION);
+                                welcome->release, welcome->version, VKF_VERSION, VKF_OLDEST_VERSION,
+                                VKF_NEWEST_VERSION);
 
     const char *error = vkf_physical_devices_create(instance, welcome);
     return !error || vkf_channel_fail(channel, "the description of its devices is malformed: %s", error);

@@ -138,7 +138,8 @@ VkResult vkf_link_flush(struct vkf_link *link)
     return vkf_link_send(link, VKF_KIND_CALLS, NULL, 0, VKF_FLUSH);
 }
 
-static VkResult await(struct vkf_link *link, bool (*ready)(void *context), void *context, uint64_t timeout, bool counted)
+static VkResult await(struct vkf_link *link, bool (*ready)(void *context), void *context, uint64_t timeout,
+                      bool counted)
 {
     int cancel_state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);

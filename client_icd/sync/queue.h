@@ -12,7 +12,7 @@ struct vkf_queue {
     VkDeviceQueueCreateFlags create_flags;
 
     /* Under the link's state lock. */
-    uint64_t submitted;
+    uint64_t submitted, sent;
     uint64_t reached;              /* as the worker reported it */
     atomic_uint_least64_t retired; /* reached, and so is all that it waited for; may be read without the lock */
     struct vkf_list pending;       /* of struct vkf_submission */
@@ -38,6 +38,9 @@ static inline struct vkf_queue *vkf_queue_from(VkQueue handle)
 VkResult vkf_point_wait(struct vkf_point point, uint64_t timeout);
 
 VkResult vkf_queues_create(struct vkf_device *device, const VkDeviceCreateInfo *info);
+
+/* Retires all that can be. Under the link's state lock. */
+void vkf_queues_retire(struct vkf_device *device);
 
 /* Forgets what is pending, and keeps the receiving thread away from the device's queues. */
 void vkf_queues_abandon(struct vkf_device *device);

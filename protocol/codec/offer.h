@@ -51,3 +51,5 @@ struct vkf_texel_block {
 
 /* Zeros for a format that this build does not know. */
 struct vkf_texel_block vkf_texel_block(VkFormat format);
+
+const char *vkf_result_name(VkResult result);

@@ -23,7 +23,8 @@ static void *reallocate(const VkAllocationCallbacks *allocator, void *bytes, siz
     if (!allocator)
         return realloc(bytes, size);
     if (!bytes)
-        return allocator->pfnAllocation(allocator->pUserData, size, sizeof(uint64_t), VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+        return allocator->pfnAllocation(allocator->pUserData, size, sizeof(uint64_t),
+                                        VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
     return allocator->pfnReallocation(allocator->pUserData, bytes, size, sizeof(uint64_t),
                                       VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
 }

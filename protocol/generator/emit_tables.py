@@ -2,7 +2,7 @@
 
 from .api import Api, Origin
 from .policy import offer
-from .source import Files, Module, block
+from .source import Files, Module, block, function
 
 
 def extension_constant(name: str) -> str:
@@ -38,8 +38,14 @@ def emit_formats(api: Api, module: Module) -> None:
         if name in api.formats:
             width, height, _ = info.get("blockExtent", "1,1,1").split(",")
             cases.append(f"case {name}: return (struct vkf_texel_block){{{info['blockSize']}, {width}, {height}}};")
-    module.source += ["struct vkf_texel_block vkf_texel_block(VkFormat format)", *block("", block(
-        "switch ((uint32_t)format)", [*cases, "default: return (struct vkf_texel_block){0};"]))]
+    module.source += function("struct vkf_texel_block vkf_texel_block(VkFormat format)", block(
+        "switch ((uint32_t)format)", [*cases, "default: return (struct vkf_texel_block){0};"]))
+
+
+def emit_result_names(api: Api, module: Module) -> None:
+    names = [e.get("name") for e in api.registry.root.findall("enums[@name='VkResult']/enum") if e.get("value")]
+    module.source += function("const char *vkf_result_name(VkResult result)", block(
+        "switch (result)", [*(f'case {n}: return "{n}";' for n in names), 'default: return "an extension\'s error";']))
 
 
 def emit(api: Api) -> Files:
@@ -49,4 +55,5 @@ def emit(api: Api) -> Files:
     emit_chain_members(api, module, "vkf_property_structs", "VkPhysicalDeviceProperties2")
     emit_chain_members(api, module, "vkf_queue_family_structs", "VkQueueFamilyProperties2")
     emit_formats(api, module)
+    emit_result_names(api, module)
     return module.files()

@@ -1,20 +1,19 @@
 """The worker's side: dispatch.c, which loads the real driver's functions, and serve.c, which calls them."""
 
 from .api import Api
-from .policy import calls
+from .policy import calls, offer
 from .registry import Command
 from .source import Files, Lines, Module, block, function
 
 
 def driver_commands(api: Api) -> list[Command]:
-    wire = {c.name for c in api.wire_commands}
-    dispatchable = [h.name for h in api.registry.handles.values() if h.dispatchable]
-    return [c for c in api.commands
-            if c.params[0].type in dispatchable and (c.name in wire or api.origins.keys() >= types_of(api, c))]
+    """Those that the worker may have a use for: it calls many that never cross the wire."""
+    def is_client_only(name: str) -> bool:
+        origin = api.entry_points[name]
+        return not origin.core and all(extension in offer.CLIENT_ONLY for extension in origin.extensions)
 
-
-def types_of(api: Api, command: Command) -> set[str]:
-    return {p.type for p in command.params if p.type in api.registry.structs or p.type in api.registry.handles}
+    commands = {api.command(n).name: api.command(n) for n in api.entry_points if not is_client_only(n)}
+    return [c for c in commands.values() if c.params[0].type in api.registry.handles]
 
 
 def emit_dispatch(api: Api) -> Files:

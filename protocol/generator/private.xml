@@ -62,7 +62,8 @@
             <param><type>uint32_t</type> <name>eventCount</name></param>
             <param len="eventCount">const <type>uint64_t</type>* <name>pEvents</name></param>
         </command>
-        <command comment="The first mapping: the spans that the device may have written are sent, the rest is zeroed">
+        <command comment="The first mapping: the spans that the device may have written are sent, the rest is zeroed.
+                          A second call for the same memory does nothing">
             <proto><type>VkResult</type> <name>vkfMirrorMemory</name></proto>
             <param><type>VkDevice</type> <name>device</name></param>
             <param><type>uint64_t</type> <name>memory</name></param>
@@ -78,12 +79,10 @@
             <param><type>uint32_t</type> <name>size</name></param>
             <param len="size">const <type>uint8_t</type>* <name>pBytes</name></param>
         </command>
-        <command comment="Host writes to the byte, as a delta">
+        <command comment="Host writes to the byte: the rest of the message is a delta">
             <proto><type>void</type> <name>vkfPatchMemory</name></proto>
             <param><type>VkDevice</type> <name>device</name></param>
             <param><type>uint64_t</type> <name>memory</name></param>
-            <param><type>uint32_t</type> <name>size</name></param>
-            <param len="size">const <type>uint8_t</type>* <name>pDelta</name></param>
         </command>
     </commands>
 </registry>

@@ -24,3 +24,6 @@ enum vkf_message_code {
 
 /* The mapped bytes that one message covers at most, so that it fits a frame even as a delta. */
 #define VKF_MEMORY_CHUNK VKF_KIB(192)
+
+/* The rule for sizes that vkfMeasureBuffer finds holds up to here. */
+#define VKF_PREDICTED_BUFFER_SIZE VKF_MIB(256)

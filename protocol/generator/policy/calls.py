@@ -19,7 +19,7 @@ LOCAL = """
     GetPhysicalDeviceExternalBufferProperties GetPhysicalDeviceExternalFenceProperties
     GetPhysicalDeviceExternalSemaphoreProperties GetDeviceGroupPeerMemoryFeatures
     GetDeviceQueue QueueWaitIdle DeviceWaitIdle
-    FreeMemory MapMemory UnmapMemory FlushMappedMemoryRanges InvalidateMappedMemoryRanges
+    MapMemory UnmapMemory FlushMappedMemoryRanges InvalidateMappedMemoryRanges
     GetBufferMemoryRequirements GetBufferMemoryRequirements2 GetImageMemoryRequirements
     GetDeviceBufferMemoryRequirements
     CreateFence ResetFences GetFenceStatus WaitForFences
@@ -61,7 +61,7 @@ CACHED = """
 
 # Served by a function in the worker, vkf_serve_<stem>, as is every call in private.xml.
 WORKER_BY_HAND = """
-    GetPhysicalDeviceImageFormatProperties2 CreateDevice DestroyDevice GetDeviceQueue2
+    CreateDevice DestroyDevice GetDeviceQueue2
     QueueSubmit QueueSubmit2 QueueBindSparse AllocateMemory SetEvent ResetEvent
     CreatePipelineCache GetPipelineCacheData MergePipelineCaches
     ResetDescriptorPool AllocateDescriptorSets FreeDescriptorSets

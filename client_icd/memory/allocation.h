@@ -1,0 +1,29 @@
+/* Device memory. Any thread may call. */
+#pragma once
+
+#include "client_icd/core/device.h"
+#include "client_icd/memory/mirror.h"
+
+struct vkf_memory {
+    struct vkf_object base;
+    VkDeviceSize size;
+    uint32_t heap;
+    bool mappable;
+    struct vkf_mirror mirror; /* if mappable */
+    struct vkf_exposure exposure;
+};
+
+VKF_DEFINE_CAST(memory, VkDeviceMemory, DEVICE_MEMORY)
+
+/* A span without memory unless the allocation is mappable. */
+VkfSpan vkf_memory_span(VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize size);
+
+/* From now on any work may read and write any of it. */
+void vkf_memory_expose(VkDeviceMemory handle);
+
+/* Queues the host's writes to what the reach touches, and gets ready for the device's. The reach is merged. */
+void vkf_memory_upload(struct vkf_link *link, const struct vkf_reach *reach);
+
+/* For the receiving thread. */
+void vkf_memory_on_delta(struct vkf_object *object, struct vkf_reader *r);
+void vkf_memory_on_allowance(struct vkf_object *object, struct vkf_reader *r);

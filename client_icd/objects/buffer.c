@@ -1,0 +1,125 @@
+#include "client_icd/link/link.h"
+#include "client_icd/memory/allocation.h"
+#include "client_icd/objects/resource.h"
+#include "generated/entry_points.h"
+#include "generated/remote.h"
+#include "protocol/link/messages.h"
+
+void vkf_needs_report(VkDevice device, const VkfNeeds *needs, VkMemoryRequirements2 *out)
+{
+    VkMemoryDedicatedRequirements *dedicated = VKF_FIND(out->pNext, MEMORY_DEDICATED_REQUIREMENTS);
+
+    out->memoryRequirements = needs->requirements;
+    out->memoryRequirements.memoryTypeBits =
+        vkf_memory_types_offered(&vkf_device_from(device)->physical->memory, needs->requirements.memoryTypeBits);
+    if (dedicated) {
+        dedicated->prefersDedicatedAllocation = needs->prefersDedicated;
+        dedicated->requiresDedicatedAllocation = needs->requiresDedicated;
+    }
+}
+
+/* Buffers that differ only in size share one answer where the worker has found the driver's rule for sizes. */
+static VkResult measure(VkDevice device, const VkBufferCreateInfo *info, VkfNeeds *needs)
+{
+    VkDeviceSize granule = 0;
+
+    if (info->size <= VKF_PREDICTED_BUFFER_SIZE && !vkf_link_of(device)->settings.no_caches &&
+        !VKF_FIND(info->pNext, BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO)) {
+        VkBufferCreateInfo any = *info;
+        any.size = 1;
+        if (vkf_ask_MeasureBuffer(device, &any, VK_TRUE, needs, &granule) == VK_SUCCESS && granule) {
+            needs->requirements.size = vkf_round_up(info->size, granule);
+            return VK_SUCCESS;
+        }
+    }
+    return vkf_ask_MeasureBuffer(device, info, VK_FALSE, needs, &granule);
+}
+
+static void destroy_buffer(struct vkf_object *object)
+{
+    vkf_unexpose(object->device, &((struct vkf_buffer *)object)->exposure);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateBuffer(VkDevice device, const VkBufferCreateInfo *pCreateInfo,
+                                                const VkAllocationCallbacks *pAllocator VKF_UNUSED, VkBuffer *pBuffer)
+{
+    static const struct vkf_object_class class = {.destroy = destroy_buffer};
+    struct vkf_buffer *buffer = vkf_object_create(device, VK_OBJECT_TYPE_BUFFER, sizeof *buffer, &class, pBuffer);
+    if (!buffer)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    buffer->size = pCreateInfo->size;
+    buffer->has_address = pCreateInfo->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    /* Measuring makes such a buffer on the server, so it also shows whether this one can be made. */
+    VkResult result = measure(device, pCreateInfo, &buffer->needs);
+    if (result == VK_SUCCESS)
+        result = vkf_send_CreateBuffer(device, pCreateInfo, pBuffer);
+    return vkf_object_created(&buffer->resource.base, result, pBuffer);
+}
+
+VKAPI_ATTR void VKAPI_CALL vkf_GetBufferMemoryRequirements2(VkDevice device,
+                                                            const VkBufferMemoryRequirementsInfo2 *pInfo,
+                                                            VkMemoryRequirements2 *pRequirements)
+{
+    const struct vkf_buffer *buffer = vkf_buffer_from(pInfo->buffer);
+
+    vkf_needs_report(device, buffer ? &buffer->needs : &(VkfNeeds){0}, pRequirements);
+}
+
+VKAPI_ATTR void VKAPI_CALL vkf_GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer,
+                                                           VkMemoryRequirements *pRequirements)
+{
+    VkMemoryRequirements2 requirements = {0};
+
+    vkf_GetBufferMemoryRequirements2(device, &(VkBufferMemoryRequirementsInfo2){.buffer = buffer}, &requirements);
+    *pRequirements = requirements.memoryRequirements;
+}
+
+VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceBufferMemoryRequirements(VkDevice device,
+                                                                 const VkDeviceBufferMemoryRequirements *pInfo,
+                                                                 VkMemoryRequirements2 *pRequirements)
+{
+    VkfNeeds needs = {0};
+
+    measure(device, pInfo->pCreateInfo, &needs);
+    vkf_needs_report(device, &needs, pRequirements);
+}
+
+static void note_binding(VkBuffer handle, VkDeviceMemory memory, VkDeviceSize offset)
+{
+    struct vkf_buffer *buffer = vkf_buffer_from(handle);
+    if (!buffer)
+        return;
+
+    buffer->resource.span = vkf_memory_span(memory, offset, buffer->size);
+    if (buffer->has_address)
+        vkf_expose(buffer->resource.base.device, &buffer->exposure, buffer->resource.span, VKF_ROUTE_ADDRESS);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory,
+                                                    VkDeviceSize memoryOffset)
+{
+    note_binding(buffer, memory, memoryOffset);
+    return vkf_send_BindBufferMemory(device, buffer, memory, memoryOffset);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_BindBufferMemory2(VkDevice device, uint32_t count,
+                                                     const VkBindBufferMemoryInfo *pBindInfos)
+{
+    for (uint32_t i = 0; i < count; i++)
+        note_binding(pBindInfos[i].buffer, pBindInfos[i].memory, pBindInfos[i].memoryOffset);
+    return vkf_send_BindBufferMemory2(device, count, pBindInfos);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *pCreateInfo,
+                                                    const VkAllocationCallbacks *pAllocator VKF_UNUSED,
+                                                    VkBufferView *pView)
+{
+    struct vkf_resource *view = vkf_object_create(device, VK_OBJECT_TYPE_BUFFER_VIEW, sizeof *view, NULL, pView);
+    if (!view)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    view->span = vkf_span_part(vkf_resource_span((uint64_t)pCreateInfo->buffer, VK_OBJECT_TYPE_BUFFER),
+                               pCreateInfo->offset, pCreateInfo->range);
+    return vkf_object_created(&view->base, vkf_send_CreateBufferView(device, pCreateInfo, pView), pView);
+}

@@ -1,0 +1,40 @@
+/* Buffers, images and their views: where each lies in mappable memory. Constant once bound. */
+#pragma once
+
+#include "client_icd/core/device.h"
+
+/* The whole of a view, and the start of a buffer or an image. */
+struct vkf_resource {
+    struct vkf_object base;
+    VkfSpan span;
+};
+
+struct vkf_buffer {
+    struct vkf_resource resource;
+    VkDeviceSize size;
+    VkfNeeds needs; /* with the real device's memory types */
+    bool has_address;
+    struct vkf_exposure exposure;
+};
+
+struct vkf_image {
+    struct vkf_resource resource;
+    VkFormat format;
+    bool disjoint;
+    VkfNeeds needs; /* unless disjoint */
+    bool has_layout;
+    VkSubresourceLayout first_layout;
+};
+
+VKF_DEFINE_CAST(buffer, VkBuffer, BUFFER)
+VKF_DEFINE_CAST(image, VkImage, IMAGE)
+
+/* A span without memory for a null handle too. */
+static inline VkfSpan vkf_resource_span(uint64_t id, VkObjectType type)
+{
+    const struct vkf_resource *resource = vkf_object_find(id, type);
+    return resource ? resource->span : (VkfSpan){0};
+}
+
+/* Fills in the program's structures, with the memory types that it knows. */
+void vkf_needs_report(VkDevice device, const VkfNeeds *needs, VkMemoryRequirements2 *out);

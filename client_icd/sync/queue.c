@@ -1,0 +1,152 @@
+#include "client_icd/sync/queue.h"
+
+#include <stdlib.h>
+
+#include "client_icd/link/link.h"
+#include "client_icd/sync/submission.h"
+#include "generated/entry_points.h"
+#include "generated/remote.h"
+
+static VkResult create_queue(struct vkf_device *device, const VkDeviceQueueInfo2 *info)
+{
+    static const struct vkf_object_class class = {.silent = true};
+    VkQueue handle;
+    struct vkf_queue *queue = vkf_object_create(device, VK_OBJECT_TYPE_QUEUE, sizeof *queue, &class, &handle);
+    if (!queue)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    queue->family = info->queueFamilyIndex;
+    queue->index = info->queueIndex;
+    queue->create_flags = info->flags;
+    vkf_list_init(&queue->pending);
+    pthread_mutex_lock(&device->base.link->state_lock);
+    device->queues[device->queue_count++] = queue;
+    pthread_mutex_unlock(&device->base.link->state_lock);
+    return vkf_send_GetDeviceQueue2(vkf_device_handle(device), info, &handle);
+}
+
+VkResult vkf_queues_create(struct vkf_device *device, const VkDeviceCreateInfo *info)
+{
+    size_t total = 0;
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++)
+        total += info->pQueueCreateInfos[i].queueCount;
+    device->queues = calloc(VKF_MAX(total, 1), sizeof *device->queues);
+
+    VkResult result = device->queues ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++) {
+        const VkDeviceQueueCreateInfo *family = &info->pQueueCreateInfos[i];
+        for (uint32_t index = 0; result == VK_SUCCESS && index < family->queueCount; index++)
+            result = create_queue(device, &(VkDeviceQueueInfo2){VK_STRUCTURE_TYPE_DEVICE_QUEUE_INFO_2, NULL,
+                                                                family->flags, family->queueFamilyIndex, index});
+    }
+    return result;
+}
+
+VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2 *pInfo, VkQueue *pQueue)
+{
+    const struct vkf_device *device = vkf_device_from(handle);
+
+    *pQueue = VK_NULL_HANDLE;
+    for (uint32_t i = 0; i < device->queue_count; i++) {
+        struct vkf_queue *queue = device->queues[i];
+        if (queue->family == pInfo->queueFamilyIndex && queue->index == pInfo->queueIndex &&
+            queue->create_flags == pInfo->flags)
+            *pQueue = (VkQueue)queue;
+    }
+}
+
+VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue *pQueue)
+{
+    vkf_GetDeviceQueue2(device, &(VkDeviceQueueInfo2){.queueFamilyIndex = family, .queueIndex = index}, pQueue);
+}
+
+/* Seeing a submission finish tells the program that all it waited for has finished too, with its writes. The worker
+ * watches each queue by itself, and may report them in the other order. */
+static bool can_retire(const struct vkf_submission *submission)
+{
+    vkf_array_for_each (const struct vkf_semaphore_use, wait, &submission->waits) {
+        if (wait->semaphore->timeline ? wait->semaphore->value < wait->value : !vkf_point_has_passed(wait->signaller))
+            return false;
+    }
+    return submission->point.serial <= submission->point.queue->reached;
+}
+
+static bool retire_some(struct vkf_queue *queue)
+{
+    uint64_t before = queue->retired;
+
+    vkf_list_for_each (node, &queue->pending) {
+        struct vkf_submission *submission = VKF_CONTAINER_OF(node, struct vkf_submission, node);
+        if (!can_retire(submission))
+            break;
+        vkf_array_for_each (const struct vkf_semaphore_use, signal, &submission->signals)
+            signal->semaphore->value = VKF_MAX(signal->semaphore->value, signal->value);
+        queue->base.device->gated_count -= submission->gated;
+        queue->retired = submission->point.serial;
+        vkf_list_remove(node);
+        vkf_submission_destroy(submission);
+    }
+    return queue->retired != before;
+}
+
+void vkf_queues_retire(struct vkf_device *device)
+{
+    for (bool progress = true; progress;) {
+        progress = false;
+        for (uint32_t i = 0; i < device->queue_count; i++)
+            progress |= retire_some(device->queues[i]);
+    }
+}
+
+void vkf_queues_abandon(struct vkf_device *device)
+{
+    pthread_mutex_lock(&device->base.link->state_lock);
+    for (; device->queue_count; device->queue_count--) {
+        vkf_list_for_each (node, &device->queues[device->queue_count - 1]->pending) {
+            vkf_list_remove(node);
+            vkf_submission_destroy(VKF_CONTAINER_OF(node, struct vkf_submission, node));
+        }
+    }
+    pthread_mutex_unlock(&device->base.link->state_lock);
+}
+
+void vkf_queue_on_reached(struct vkf_object *object, struct vkf_reader *r)
+{
+    struct vkf_queue *queue = (struct vkf_queue *)object;
+    uint64_t serial = vkf_get_u64(r);
+
+    pthread_mutex_lock(&object->link->state_lock);
+    if (serial <= queue->sent)
+        queue->reached = VKF_MAX(queue->reached, serial);
+    else
+        vkf_reader_fail(r, "it reports work that was never sent");
+    vkf_queues_retire(object->device);
+    vkf_link_unlock_and_wake(object->link);
+}
+
+static bool has_passed(void *point)
+{
+    return vkf_point_has_passed(*(struct vkf_point *)point);
+}
+
+VkResult vkf_point_wait(struct vkf_point point, uint64_t timeout)
+{
+    return point.queue ? vkf_link_wait(point.queue->base.link, has_passed, &point, timeout) : VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_QueueWaitIdle(VkQueue handle)
+{
+    struct vkf_queue *queue = vkf_queue_from(handle);
+
+    return vkf_point_wait((struct vkf_point){queue, queue->submitted}, UINT64_MAX);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_DeviceWaitIdle(VkDevice handle)
+{
+    const struct vkf_device *device = vkf_device_from(handle);
+    VkResult result = VK_SUCCESS;
+
+    for (uint32_t i = 0; result == VK_SUCCESS && i < device->queue_count; i++)
+        result = vkf_QueueWaitIdle((VkQueue)device->queues[i]);
+    return result;
+}

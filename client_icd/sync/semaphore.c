@@ -1,0 +1,83 @@
+#include "client_icd/sync/semaphore.h"
+
+#include "client_icd/link/link.h"
+#include "client_icd/sync/submission.h"
+#include "generated/entry_points.h"
+#include "generated/remote.h"
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo *pCreateInfo,
+                                                   const VkAllocationCallbacks *pAllocator VKF_UNUSED,
+                                                   VkSemaphore *pSemaphore)
+{
+    struct vkf_semaphore *semaphore =
+        vkf_object_create(device, VK_OBJECT_TYPE_SEMAPHORE, sizeof *semaphore, NULL, pSemaphore);
+    if (!semaphore)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    const VkSemaphoreTypeCreateInfo *type = VKF_FIND(pCreateInfo->pNext, SEMAPHORE_TYPE_CREATE_INFO);
+    semaphore->timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
+    if (semaphore->timeline)
+        semaphore->value = semaphore->promised = type->initialValue;
+    return vkf_object_created(&semaphore->base, vkf_send_CreateSemaphore(device, pCreateInfo, pSemaphore), pSemaphore);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_SignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo *pSignalInfo)
+{
+    struct vkf_link *link = vkf_link_of(device);
+    struct vkf_semaphore *semaphore = vkf_semaphore_from(pSignalInfo->semaphore);
+    if (!semaphore)
+        return VK_ERROR_UNKNOWN;
+
+    vkf_upload_for_gated_work(vkf_device_from(device));
+    /* Sent before other threads can see the value, so that what they do about it comes later in the stream. */
+    VkResult result = vkf_send_SignalSemaphore(device, pSignalInfo);
+
+    pthread_mutex_lock(&link->state_lock);
+    semaphore->value = VKF_MAX(semaphore->value, pSignalInfo->value);
+    semaphore->promised = VKF_MAX(semaphore->promised, pSignalInfo->value);
+    vkf_queues_retire(vkf_device_from(device));
+    vkf_link_unlock_and_wake(link);
+    return result == VK_SUCCESS ? vkf_link_flush(link) : result;
+}
+
+struct reading {
+    VkSemaphore handle;
+    uint64_t value;
+};
+
+/* Says "not yet" while the value is due to rise, so that a polling program gives way. */
+static bool read_value(void *context)
+{
+    struct reading *reading = context;
+    const struct vkf_semaphore *semaphore = vkf_semaphore_from(reading->handle);
+
+    reading->value = semaphore ? semaphore->value : 0;
+    return !semaphore || semaphore->value == semaphore->promised;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *pValue)
+{
+    struct reading reading = {semaphore, 0};
+    VkResult result = vkf_link_wait(vkf_link_of(device), read_value, &reading, 0);
+
+    *pValue = reading.value;
+    return result == VK_TIMEOUT ? VK_SUCCESS : result;
+}
+
+static bool have_values(void *context)
+{
+    const VkSemaphoreWaitInfo *info = context;
+    uint32_t reached = 0;
+
+    for (uint32_t i = 0; i < info->semaphoreCount; i++) {
+        const struct vkf_semaphore *semaphore = vkf_semaphore_from(info->pSemaphores[i]);
+        reached += !semaphore || semaphore->value >= info->pValues[i];
+    }
+    return reached == info->semaphoreCount || (reached && info->flags & VK_SEMAPHORE_WAIT_ANY_BIT);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo *pWaitInfo,
+                                                  uint64_t timeout)
+{
+    return vkf_link_wait(vkf_link_of(device), have_values, (void *)pWaitInfo, timeout);
+}
