@@ -1,1 +1,6 @@
-add_library(vkf_worker STATIC worker.c)
+set(generated ${PROJECT_BINARY_DIR}/generated)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+
+add_library(vkf_worker STATIC ${sources} ${generated}/dispatch.c ${generated}/serve.c)
+add_dependencies(vkf_worker vkf_generate)
+target_link_libraries(vkf_worker PUBLIC vkf_protocol Vulkan::Vulkan)

@@ -1,13 +1,66 @@
 #include "server/worker/worker.h"
 
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
 #include <unistd.h>
+
+#include "protocol/support/log.h"
+#include "protocol/support/system.h"
+#include "server/worker/call.h"
+#include "server/worker/greeting.h"
+
+enum { GRACE_SECONDS = 2 };
+
+/* The stream's thread may be stuck in the driver when the session ends. Ending the process frees all that it held. */
+static void *watch(void *argument)
+{
+    struct vkf_session *session = argument;
+    struct pollfd ends[] = {{.fd = session->channel.socket, .events = POLLRDHUP},
+                            {.fd = session->failure_event, .events = POLLIN}};
+
+    while (poll(ends, VKF_COUNT(ends), -1) <= 0)
+        ;
+    sleep(GRACE_SECONDS);
+    _exit(session->failed ? EXIT_FAILURE : EXIT_SUCCESS);
+}
+
+static void serve(struct vkf_session *session)
+{
+    static struct vkf_call call;
+    struct vkf_message message;
+
+    /* After a failure the rest is read and dropped: closing with input unread would reset the connection, and the
+     * client might never see the reason. */
+    while (vkf_channel_receive(&session->channel, &message, VKF_NEVER)) {
+        if (!session->failed)
+            vkf_call_serve(&call, session, &message);
+    }
+}
 
 int vkf_worker_run(int client_socket)
 {
-    char bytes[4096];
+    static struct vkf_session session = {.download_lock = PTHREAD_MUTEX_INITIALIZER};
+    pthread_t watcher;
 
-    while (read(client_socket, bytes, sizeof bytes) > 0)
-        continue;
-    close(client_socket);
-    return 0;
+    vkf_table_init(&session.table);
+    vkf_pool_init(&session.pool);
+    session.failure_event = eventfd(0, EFD_CLOEXEC);
+    if (!vkf_channel_init(&session.channel, client_socket) || session.failure_event < 0 ||
+        !vkf_thread_start(&watcher, "vkferryd-watch", watch, &session)) {
+        vkf_error("cannot start: %s", strerror(errno));
+        return EXIT_FAILURE;
+    }
+    pthread_detach(watcher);
+
+    vkf_greet(&session);
+    serve(&session);
+    if (!session.channel.ended)
+        vkf_session_fail(&session, "cannot serve the client: %s", vkf_channel_error(&session.channel));
+
+    /* A device that the client left open may never go idle, so it goes with the process. */
+    if (session.instance && session.device_count == 0)
+        session.vk.DestroyInstance(session.instance, NULL);
+    return session.failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -1,0 +1,105 @@
+/* A queue's own thread: waiting for the device, and reporting. */
+#include "protocol/link/messages.h"
+#include "protocol/support/system.h"
+#include "server/worker/event.h"
+#include "server/worker/memory.h"
+#include "server/worker/queue.h"
+
+/* A fence wait has no way to be woken, so it is cut into slices: short ones while there are events to look at. */
+#define FIRST_EVENT_SLICE VKF_MILLISECONDS(1)
+#define LONGEST_EVENT_SLICE VKF_MILLISECONDS(16)
+#define PLAIN_SLICE VKF_MILLISECONDS(250)
+
+static void download(const struct vkf_ticket *ticket)
+{
+    vkf_array_for_each (const struct vkf_written_span, span, &ticket->writes)
+        vkf_memory_download(span->memory, span->offset, span->size);
+}
+
+/* Events are read first and reported last, so that the writes which an event stands for arrive ahead of it. Returns
+ * whether there was anything to report. */
+static bool report_progress(struct vkf_worker_device *device, struct vkf_ticket *ticket, bool finished)
+{
+    bool changed = finished;
+
+    if (ticket->events.count)
+        pthread_mutex_lock(&device->event_lock);
+    vkf_array_for_each (struct vkf_event_watch, watch, &ticket->events)
+        changed |= vkf_event_poll(watch);
+    if (changed)
+        download(ticket);
+    vkf_array_for_each (struct vkf_event_watch, watch, &ticket->events)
+        vkf_event_report(watch);
+    if (ticket->events.count)
+        pthread_mutex_unlock(&device->event_lock);
+    return changed;
+}
+
+static VkResult await_fence(struct vkf_worker_queue *queue, struct vkf_ticket *ticket)
+{
+    struct vkf_worker_device *device = queue->device;
+    uint64_t slice = ticket->events.count ? FIRST_EVENT_SLICE : PLAIN_SLICE;
+
+    for (;;) {
+        VkResult result = device->vk.WaitForFences(device->handle, 1, &ticket->fence, VK_TRUE, slice);
+        if (result != VK_TIMEOUT || queue->stopping)
+            return result;
+        if (ticket->events.count && report_progress(device, ticket, false))
+            vkf_channel_flush(&device->session->channel);
+        else if (slice < LONGEST_EVENT_SLICE)
+            slice *= 2;
+    }
+}
+
+static void report_finished(struct vkf_worker_queue *queue, struct vkf_ticket *ticket)
+{
+    struct vkf_session *session = queue->device->session;
+
+    report_progress(queue->device, ticket, true);
+    /* Before the client hears, so that what it frees next is freed at once. */
+    vkf_ticket_clear(ticket, &session->table);
+
+    uint8_t bytes[32];
+    struct vkf_writer w;
+    vkf_writer_init(&w, bytes, sizeof bytes);
+    vkf_put_start(&w, VKF_MESSAGE_QUEUE_REACHED);
+    vkf_put_u64(&w, queue->id);
+    vkf_put_u64(&w, ticket->serial);
+    vkf_session_send(session, VKF_KIND_COMPLETIONS, &w, VKF_FLUSH);
+}
+
+/* NULL once the queue is stopping and has nothing left. */
+static struct vkf_ticket *next_ticket(struct vkf_worker_queue *queue, struct vkf_ticket *finished)
+{
+    struct vkf_ticket *ticket = NULL;
+
+    pthread_mutex_lock(&queue->lock);
+    if (finished) {
+        vkf_list_remove(&finished->node);
+        vkf_list_append(&queue->spare, &finished->node);
+    }
+    while (vkf_list_is_empty(&queue->submitted) && !queue->stopping)
+        pthread_cond_wait(&queue->has_work, &queue->lock);
+    if (!vkf_list_is_empty(&queue->submitted))
+        ticket = VKF_CONTAINER_OF(queue->submitted.next, struct vkf_ticket, node);
+    pthread_mutex_unlock(&queue->lock);
+    return ticket;
+}
+
+void *vkf_queue_report_completions(void *argument)
+{
+    struct vkf_worker_queue *queue = argument;
+    struct vkf_worker_device *device = queue->device;
+    VkResult result = VK_SUCCESS;
+
+    for (struct vkf_ticket *ticket = NULL; result == VK_SUCCESS && (ticket = next_ticket(queue, ticket));) {
+        result = await_fence(queue, ticket);
+        if (result == VK_SUCCESS) {
+            report_finished(queue, ticket);
+            result = device->vk.ResetFences(device->handle, 1, &ticket->fence);
+        }
+    }
+    if (result < 0)
+        vkf_session_fail(device->session, "waiting for the device failed with %s", vkf_result_name(result));
+    return NULL;
+}

@@ -1,0 +1,98 @@
+/* Creating and destroying devices, and the calls that go for any object under one. */
+#include "server/worker/device.h"
+
+#include <stdlib.h>
+
+#include "generated/serve.h"
+#include "server/worker/memory.h"
+#include "server/worker/queue.h"
+
+static bool are_offered(const struct vkf_offer *offer, const VkDeviceCreateInfo *info)
+{
+    for (uint32_t i = 0; i < info->enabledExtensionCount; i++) {
+        enum vkf_extension extension = vkf_extension_named(info->ppEnabledExtensionNames[i]);
+        if (extension == VKF_EXTENSION_COUNT || !offer->extensions[extension])
+            return false;
+    }
+    return true;
+}
+
+VkResult vkf_serve_CreateDevice(struct vkf_call *call, struct vkf_args_CreateDevice *args)
+{
+    const struct vkf_worker_physical_device *physical = call->target->state;
+    if (!are_offered(&physical->offer, args->pCreateInfo))
+        return VK_ERROR_EXTENSION_NOT_PRESENT;
+
+    struct vkf_worker_device *device = calloc(1, sizeof *device);
+    if (!device)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    VkDeviceCreateInfo info = *args->pCreateInfo;
+    info.enabledLayerCount = 0;
+    VkResult result = call->vk->CreateDevice(args->physicalDevice, &info, NULL, args->pDevice);
+    if (result != VK_SUCCESS) {
+        free(device);
+        return result;
+    }
+
+    struct vkf_entry *entry = vkf_call_new_entry(call, 0);
+    *device = (struct vkf_worker_device){
+        .session = call->session, .entry = entry, .physical = physical, .handle = *args->pDevice, .vk = *call->vk};
+    vkf_dispatch_load_device(&device->vk, device->handle);
+    vkf_list_init(&device->queues);
+    pthread_mutex_init(&device->event_lock, NULL);
+    entry->device = device;
+    entry->vk = &device->vk;
+    entry->dies_with_parent = true;
+    call->session->device_count++;
+    vkf_memory_grant(device);
+    return VK_SUCCESS;
+}
+
+void vkf_serve_DestroyDevice(struct vkf_call *call, struct vkf_args_DestroyDevice *args)
+{
+    struct vkf_table *table = &call->session->table;
+    struct vkf_worker_device *device = call->target->device;
+
+    vkf_table_await_unpinned(table, device->entry);
+    vkf_queues_stop(device);
+    vkf_table_destroy_all(table, device);
+    device->vk.DestroyDevice(args->device, NULL);
+    vkf_table_destroy(table, device->entry);
+    pthread_mutex_destroy(&device->event_lock);
+    free(device);
+    call->session->device_count--;
+}
+
+void vkf_serve_DestroyObject(struct vkf_call *call, struct vkf_args_DestroyObject *args)
+{
+    struct vkf_entry *entry = vkf_call_find(call, args->object, VK_OBJECT_TYPE_UNKNOWN);
+
+    if (entry && !entry->dies_with_parent)
+        vkf_table_destroy(&call->session->table, entry);
+    else
+        vkf_reader_fail(&call->reader, "it names an object that does not exist, or cannot be destroyed by itself");
+}
+
+/* Objects that the client keeps to itself, such as fences, are not found, and go unnamed. */
+
+void vkf_serve_NameObject(struct vkf_call *call, struct vkf_args_NameObject *args)
+{
+    const struct vkf_entry *entry = vkf_call_find(call, args->object, VK_OBJECT_TYPE_UNKNOWN);
+
+    if (entry && call->vk->SetDebugUtilsObjectName)
+        call->vk->SetDebugUtilsObjectName(
+            args->device, &(VkDebugUtilsObjectNameInfoEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL,
+                                                           entry->type, entry->handle, args->pName ? args->pName : ""});
+}
+
+void vkf_serve_TagObject(struct vkf_call *call, struct vkf_args_TagObject *args)
+{
+    const struct vkf_entry *entry = vkf_call_find(call, args->object, VK_OBJECT_TYPE_UNKNOWN);
+
+    if (entry && call->vk->SetDebugUtilsObjectTag)
+        call->vk->SetDebugUtilsObjectTag(
+            args->device,
+            &(VkDebugUtilsObjectTagInfoEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_TAG_INFO_EXT, NULL, entry->type,
+                                            entry->handle, args->tagName, args->tagSize, args->pTag});
+}

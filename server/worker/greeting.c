@@ -1,0 +1,131 @@
+#include "server/worker/greeting.h"
+
+#include "protocol/link/control.h"
+#include "protocol/support/log.h"
+#include "protocol/support/system.h"
+#include "server/worker/description.h"
+
+static bool create_instance(struct vkf_session *session, const Vkf__Hello *hello)
+{
+    uint32_t loader_version = VK_API_VERSION_1_0;
+    vkEnumerateInstanceVersion(&loader_version);
+    session->known.version = VKF_MIN(vkf_major_minor(hello->api_version), VKF_API_VERSION);
+    session->known.version = VKF_MIN(session->known.version, vkf_major_minor(loader_version));
+    if (session->known.version < VK_API_VERSION_1_1)
+        return vkf_session_fail(session, "both the client and the server's loader need Vulkan 1.1 or later");
+
+    for (size_t i = 0; i < hello->n_extensions; i++) {
+        enum vkf_extension extension = vkf_extension_named(hello->extensions[i]);
+        if (extension != VKF_EXTENSION_COUNT && !vkf_extensions[extension].client_only)
+            session->known.extensions[extension] = true;
+    }
+
+    /* The newest version whatever the program asked for: the worker's own calls need it, and the client hides it. */
+    const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                                           .pApplicationName = *hello->application ? hello->application : NULL,
+                                           .applicationVersion = hello->application_version,
+                                           .pEngineName = *hello->engine ? hello->engine : NULL,
+                                           .engineVersion = hello->engine_version,
+                                           .apiVersion = session->known.version};
+    const VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                                       .pApplicationInfo = &application,
+                                       .enabledExtensionCount = 1,
+                                       .ppEnabledExtensionNames = &(const char *){VK_EXT_DEBUG_UTILS_EXTENSION_NAME}};
+    VkInstance instance;
+    VkResult result = vkCreateInstance(&info, NULL, &instance);
+    if (result != VK_SUCCESS)
+        return vkf_session_fail(session, "no Vulkan driver starts on the server (%s). Does vulkaninfo run there?",
+                                vkf_result_name(result));
+    session->instance = instance;
+    vkf_dispatch_load_instance(&session->vk, instance);
+    return true;
+}
+
+static bool can_serve(struct vkf_session *session, VkPhysicalDevice handle)
+{
+    VkPhysicalDeviceProperties properties;
+
+    session->vk.GetPhysicalDeviceProperties(handle, &properties);
+    return properties.apiVersion >= VK_API_VERSION_1_1 &&
+           strncmp(properties.deviceName, "vkferry", strlen("vkferry")) != 0;
+}
+
+static bool find_devices(struct vkf_session *session)
+{
+    VkPhysicalDevice handles[VKF_MAX_PHYSICAL_DEVICES];
+    uint32_t count = VKF_COUNT(handles);
+
+    if (session->vk.EnumeratePhysicalDevices(session->instance, &count, handles) < 0)
+        count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        if (!can_serve(session, handles[i]))
+            continue;
+        struct vkf_worker_physical_device *device = &session->physical_devices[session->physical_device_count++];
+        const char *error;
+        struct vkf_entry *entry =
+            vkf_table_add(&session->table, session->physical_device_count, VK_OBJECT_TYPE_PHYSICAL_DEVICE, &error);
+        if (!entry)
+            return vkf_session_fail(session, "%s", error);
+        device->handle = handles[i];
+        entry->handle = (uintptr_t)handles[i];
+        entry->vk = &session->vk;
+        entry->state = device;
+    }
+    return session->physical_device_count ||
+           vkf_session_fail(session, "the server has no Vulkan 1.1 device. Does vulkaninfo list one there?");
+}
+
+static void send_welcome(struct vkf_session *session, uint32_t version)
+{
+    struct vkf_arena arena = {0};
+    Vkf__Device *devices[VKF_MAX_PHYSICAL_DEVICES];
+    Vkf__Welcome welcome = VKF__WELCOME__INIT;
+
+    welcome.version = version;
+    welcome.release = VKF_VERSION;
+    welcome.devices = devices;
+    for (uint32_t i = 0; i < session->physical_device_count; i++) {
+        devices[welcome.n_devices++] = vkf_describe_device(session, &session->physical_devices[i], &arena);
+        if (!devices[i])
+            vkf_session_fail(session, "the server is out of memory");
+    }
+
+    Vkf__Control control = VKF__CONTROL__INIT;
+    control.body_case = VKF__CONTROL__BODY_WELCOME;
+    control.welcome = &welcome;
+    if (!session->failed)
+        vkf_control_send(&session->channel, &control);
+    vkf_arena_finish(&arena);
+}
+
+static void answer(struct vkf_session *session, const Vkf__Hello *hello)
+{
+    uint32_t version = VKF_MIN(hello->newest_version, (uint32_t)VKF_NEWEST_VERSION);
+
+    if (version < hello->oldest_version || version < VKF_OLDEST_VERSION) {
+        vkf_session_fail(session,
+                         "version mismatch: the client (release %.32s) speaks protocol %u to %u, and the server "
+                         "(release %s) %d to %d. Upgrade the older one.",
+                         hello->release, hello->oldest_version, hello->newest_version, VKF_VERSION, VKF_OLDEST_VERSION,
+                         VKF_NEWEST_VERSION);
+        return;
+    }
+    vkf_info("serving \"%.100s\" with protocol %u", hello->application, version);
+    if (create_instance(session, hello) && find_devices(session))
+        send_welcome(session, version);
+}
+
+void vkf_greet(struct vkf_session *session)
+{
+    struct vkf_message message;
+    if (!vkf_channel_receive(&session->channel, &message, vkf_deadline(VKF_SECONDS(VKF_HELLO_SECONDS))))
+        return;
+
+    Vkf__Control *control = vkf_control_unpack(&message);
+    if (control && control->body_case == VKF__CONTROL__BODY_HELLO)
+        answer(session, control->hello);
+    else
+        vkf_session_fail(session, "the client's first message is no hello");
+    if (control)
+        vkf__control__free_unpacked(control, NULL);
+}

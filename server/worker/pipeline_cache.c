@@ -1,0 +1,32 @@
+/* Pipeline caches, which pooled calls use behind the program's back. */
+#include "generated/serve.h"
+
+VkResult vkf_serve_CreatePipelineCache(struct vkf_call *call, struct vkf_args_CreatePipelineCache *args)
+{
+    /* The program's promise to use it from one thread at a time does not bind the pool. */
+    VkPipelineCacheCreateInfo info = *args->pCreateInfo;
+
+    info.flags &= ~VK_PIPELINE_CACHE_CREATE_EXTERNALLY_SYNCHRONIZED_BIT;
+    return call->vk->CreatePipelineCache(args->device, &info, NULL, args->pPipelineCache);
+}
+
+/* For the program, the pipelines that it has created are in the cache already. */
+static void await_pipelines(struct vkf_call *call)
+{
+    vkf_array_for_each (struct vkf_entry *, entry, &call->named) {
+        if ((*entry)->type == VK_OBJECT_TYPE_PIPELINE_CACHE)
+            vkf_table_await_unpinned(&call->session->table, *entry);
+    }
+}
+
+VkResult vkf_serve_GetPipelineCacheData(struct vkf_call *call, struct vkf_args_GetPipelineCacheData *args)
+{
+    await_pipelines(call);
+    return call->vk->GetPipelineCacheData(args->device, args->pipelineCache, args->pDataSize, args->pData);
+}
+
+VkResult vkf_serve_MergePipelineCaches(struct vkf_call *call, struct vkf_args_MergePipelineCaches *args)
+{
+    await_pipelines(call);
+    return call->vk->MergePipelineCaches(args->device, args->dstCache, args->srcCacheCount, args->pSrcCaches);
+}

@@ -1,0 +1,25 @@
+/* Threads for calls that take long in the driver. They start on demand and last as long as the process. */
+#pragma once
+
+#include <pthread.h>
+
+#include "protocol/support/list.h"
+
+struct vkf_job {
+    struct vkf_list node;
+    bool awaited;
+    void (*run)(struct vkf_job *job); /* owns the job */
+};
+
+struct vkf_pool {
+    pthread_mutex_t lock;
+    pthread_cond_t has_work;
+    struct vkf_list jobs;
+    unsigned threads, busy, queued, awaited, cores;
+};
+
+void vkf_pool_init(struct vkf_pool *pool);
+
+/* An awaited job has a thread of the client blocked on it, and may itself wait for the device. It goes ahead of the
+ * others, and does not count against the cores. Runs the job on the spot if there is no thread to be had. */
+void vkf_pool_submit(struct vkf_pool *pool, struct vkf_job *job, bool awaited);

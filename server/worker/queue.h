@@ -1,0 +1,44 @@
+/* Queues. Each submission gets a fence of the worker's own, and each queue a thread that waits for them in turn, sends
+ * what the work wrote and then reports it finished. */
+#pragma once
+
+#include "protocol/support/array.h"
+#include "server/worker/device.h"
+
+struct vkf_written_span {
+    struct vkf_entry *memory; /* pinned */
+    uint64_t offset, size;
+};
+
+/* One submission. */
+struct vkf_ticket {
+    struct vkf_list node;
+    VkFence fence;
+    uint64_t serial;
+    struct vkf_array writes; /* of struct vkf_written_span */
+    struct vkf_array events; /* of struct vkf_event_watch */
+};
+
+/* The state of its entry. */
+struct vkf_worker_queue {
+    struct vkf_list node;
+    struct vkf_worker_device *device;
+    uint64_t id;
+    struct vkf_ticket *announced; /* for the stream's thread */
+    pthread_t thread;
+    bool has_thread; /* from the first submission on */
+
+    pthread_mutex_t lock;
+    pthread_cond_t has_work;
+    struct vkf_list submitted, spare; /* of tickets */
+    atomic_bool stopping;
+};
+
+/* Ends the threads and frees the queues. */
+void vkf_queues_stop(struct vkf_worker_device *device);
+
+/* The body of a queue's thread. */
+void *vkf_queue_report_completions(void *queue);
+
+/* Unpins what the ticket refers to. */
+void vkf_ticket_clear(struct vkf_ticket *ticket, struct vkf_table *table);

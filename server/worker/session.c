@@ -1,0 +1,42 @@
+#include "server/worker/session.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/eventfd.h>
+#include <sys/socket.h>
+
+#include "protocol/link/control.h"
+#include "protocol/support/log.h"
+
+bool vkf_session_fail(struct vkf_session *session, const char *format, ...)
+{
+    if (atomic_exchange(&session->failed, true))
+        return false;
+
+    char reason[320];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(reason, sizeof reason, format, arguments);
+    va_end(arguments);
+    vkf_error("%s", reason);
+    eventfd_write(session->failure_event, 1);
+
+    Vkf__Failure failure = VKF__FAILURE__INIT;
+    failure.reason = reason;
+    Vkf__Control control = VKF__CONTROL__INIT;
+    control.body_case = VKF__CONTROL__BODY_FAILURE;
+    control.failure = &failure;
+    vkf_control_send(&session->channel, &control);
+    shutdown(session->channel.socket, SHUT_WR);
+    return false;
+}
+
+void vkf_session_send(struct vkf_session *session, enum vkf_kind kind, struct vkf_writer *message,
+                      enum vkf_urgency urgency)
+{
+    vkf_put_length(message, 2 * sizeof(uint32_t));
+    if (message->failed)
+        vkf_session_fail(session, "a message to the client does not fit in memory, or passes the limit");
+    else if (!session->failed)
+        vkf_channel_send(&session->channel, kind, message->bytes, message->size, urgency);
+}

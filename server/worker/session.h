@@ -1,0 +1,43 @@
+/* All that a worker keeps. One thread, the stream's, reads the client's calls and runs them in order; it never waits
+ * for the device. A thread for each queue reports completions, and a pool takes the slow calls. */
+#pragma once
+
+#include "protocol/codec/offer.h"
+#include "protocol/link/channel.h"
+#include "server/worker/pool.h"
+#include "server/worker/table.h"
+
+struct vkf_worker_physical_device {
+    VkPhysicalDevice handle;
+    struct vkf_offer offer; /* what the device has and both ends know */
+    VkPhysicalDeviceMemoryProperties memory;
+    VkDeviceSize atom_size;
+    bool has_budget;
+};
+
+struct vkf_session {
+    struct vkf_channel channel;
+    atomic_bool failed;
+    int failure_event; /* an eventfd, readable once it has */
+
+    struct vkf_offer known; /* to both ends */
+    VkInstance instance;
+    struct vkf_dispatch vk;
+    struct vkf_worker_physical_device physical_devices[VKF_MAX_PHYSICAL_DEVICES];
+    uint32_t physical_device_count, device_count;
+
+    struct vkf_table table;
+    struct vkf_pool pool;
+
+    /* Held from finding the device's writes until they are queued, so that no completion overtakes them. */
+    pthread_mutex_t download_lock;
+    struct vkf_writer download_buffer;
+    uint8_t *bounce; /* VKF_MEMORY_CHUNK bytes, or NULL until needed */
+};
+
+/* Ends the session, and tells the log and the client why. Any thread may call. Always returns false. */
+bool vkf_session_fail(struct vkf_session *session, const char *format, ...) VKF_PRINTF(2);
+
+/* Sends a message that was begun with vkf_put_start() at the writer's start. Any thread may call. */
+void vkf_session_send(struct vkf_session *session, enum vkf_kind kind, struct vkf_writer *message,
+                      enum vkf_urgency urgency);

@@ -1,0 +1,136 @@
+#include "server/worker/table.h"
+
+#include <stdlib.h>
+
+#include "server/worker/device.h"
+
+void vkf_table_init(struct vkf_table *table)
+{
+    pthread_mutex_init(&table->lock, NULL);
+    pthread_cond_init(&table->changed, NULL);
+}
+
+static struct vkf_entry **slot_for(struct vkf_table *table, uint64_t id)
+{
+    struct vkf_entry **page = table->pages[vkf_id_index(id) / VKF_TABLE_PAGE];
+    return page ? &page[vkf_id_index(id) % VKF_TABLE_PAGE] : NULL;
+}
+
+struct vkf_entry *vkf_table_add(struct vkf_table *table, uint64_t id, VkObjectType type, const char **error)
+{
+    if (!slot_for(table, id))
+        table->pages[vkf_id_index(id) / VKF_TABLE_PAGE] = calloc(VKF_TABLE_PAGE, sizeof(struct vkf_entry *));
+
+    struct vkf_entry **slot = slot_for(table, id);
+    if (id == 0 || (slot && *slot && ((*slot)->pending || (*slot)->handle))) {
+        *error = "the id of a new object is null or in use";
+        return NULL;
+    }
+    /* What is left of a failed creation is used again. */
+    if (slot && !*slot)
+        *slot = malloc(sizeof **slot);
+    if (!slot || !*slot) {
+        *error = "the server is out of memory";
+        return NULL;
+    }
+
+    struct vkf_entry *entry = *slot;
+    *entry = (struct vkf_entry){.id = id, .type = type};
+    vkf_list_init(&entry->node);
+    vkf_list_init(&entry->children);
+    return entry;
+}
+
+struct vkf_entry *vkf_table_find(struct vkf_table *table, uint64_t id, VkObjectType type)
+{
+    struct vkf_entry **slot = slot_for(table, id);
+    struct vkf_entry *entry = slot ? *slot : NULL;
+
+    if (!entry || entry->id != id || (entry->type != type && type != VK_OBJECT_TYPE_UNKNOWN))
+        return NULL;
+    if (VKF_UNLIKELY(entry->pending)) {
+        pthread_mutex_lock(&table->lock);
+        while (entry->pending)
+            pthread_cond_wait(&table->changed, &table->lock);
+        pthread_mutex_unlock(&table->lock);
+    }
+    return entry->handle ? entry : NULL;
+}
+
+static void destroy_object(struct vkf_entry *entry)
+{
+    if (entry->handle && !entry->dies_with_parent)
+        vkf_dispatch_destroy(entry->vk, entry->device->handle, entry->type, entry->handle);
+    if (entry->finish)
+        entry->finish(entry);
+    free(entry);
+}
+
+static void take_out(struct vkf_table *table, struct vkf_entry *entry)
+{
+    *slot_for(table, entry->id) = NULL;
+    vkf_list_remove(&entry->node);
+
+    pthread_mutex_lock(&table->lock);
+    bool pinned = entry->doomed = entry->pins;
+    pthread_mutex_unlock(&table->lock);
+    if (!pinned)
+        destroy_object(entry);
+}
+
+void vkf_table_destroy_children(struct vkf_table *table, struct vkf_entry *entry)
+{
+    vkf_list_for_each (node, &entry->children)
+        take_out(table, VKF_CONTAINER_OF(node, struct vkf_entry, node));
+}
+
+void vkf_table_destroy(struct vkf_table *table, struct vkf_entry *entry)
+{
+    vkf_table_destroy_children(table, entry);
+    take_out(table, entry);
+}
+
+void vkf_table_destroy_all(struct vkf_table *table, const struct vkf_worker_device *device)
+{
+    for (size_t page = 0; page < VKF_COUNT(table->pages); page++) {
+        for (size_t i = 0; table->pages[page] && i < VKF_TABLE_PAGE; i++) {
+            struct vkf_entry *entry = table->pages[page][i];
+            if (entry && entry->device == device && entry != device->entry)
+                vkf_table_destroy(table, entry);
+        }
+    }
+}
+
+void vkf_table_pin(struct vkf_table *table, struct vkf_entry *entry)
+{
+    pthread_mutex_lock(&table->lock);
+    entry->pins++;
+    pthread_mutex_unlock(&table->lock);
+}
+
+void vkf_table_await_unpinned(struct vkf_table *table, const struct vkf_entry *entry)
+{
+    pthread_mutex_lock(&table->lock);
+    while (entry->pins)
+        pthread_cond_wait(&table->changed, &table->lock);
+    pthread_mutex_unlock(&table->lock);
+}
+
+void vkf_table_unpin(struct vkf_table *table, struct vkf_entry *entry)
+{
+    pthread_mutex_lock(&table->lock);
+    bool last = --entry->pins == 0 && entry->doomed;
+    pthread_mutex_unlock(&table->lock);
+    pthread_cond_broadcast(&table->changed);
+    if (last)
+        destroy_object(entry);
+}
+
+void vkf_table_resolve_pending(struct vkf_table *table, struct vkf_entry *entry, uint64_t handle)
+{
+    pthread_mutex_lock(&table->lock);
+    entry->handle = handle;
+    entry->pending = false;
+    pthread_mutex_unlock(&table->lock);
+    pthread_cond_broadcast(&table->changed);
+}
