@@ -19,13 +19,13 @@ enum { GEOMETRY, LIGHTING, TONE };
 #define DEPTH_READ VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL
 
 static const struct recipe recipes[STEP_COUNT] = {
-    [STEP_GEOMETRY] = {SPIRV(geometry_vert), SPIRV(geometry_frag), INPUT_VERTICES, BLEND_NONE, DEPTH_WRITE, GEOMETRY,
-                       2},
-    [STEP_AMBIENT] = {SPIRV(cover_vert), SPIRV(ambient_frag), INPUT_NONE, BLEND_NONE, DEPTH_SURFACES, LIGHTING, 1},
-    [STEP_LAMPS] = {SPIRV(lamp_vert), SPIRV(lamp_frag), INPUT_LAMPS, BLEND_ADD, DEPTH_SURFACES, LIGHTING, 1},
-    [STEP_SKY] = {SPIRV(cover_vert), SPIRV(sky_frag), INPUT_NONE, BLEND_NONE, DEPTH_BACKGROUND, LIGHTING, 1},
-    [STEP_WATER] = {SPIRV(cover_vert), SPIRV(water_frag), INPUT_NONE, BLEND_NONE, DEPTH_BACKGROUND, LIGHTING, 1},
-    [STEP_TONE] = {SPIRV(cover_vert), SPIRV(tone_frag), INPUT_NONE, BLEND_NONE, DEPTH_NONE, TONE, 1},
+    [STEP_GEOMETRY] =
+        {{SPIRV(geometry_vert)}, {SPIRV(geometry_frag)}, INPUT_VERTICES, BLEND_NONE, DEPTH_WRITE, GEOMETRY, 2},
+    [STEP_AMBIENT] = {{SPIRV(cover_vert)}, {SPIRV(ambient_frag)}, INPUT_NONE, BLEND_NONE, DEPTH_SURFACES, LIGHTING, 1},
+    [STEP_LAMPS] = {{SPIRV(lamp_vert)}, {SPIRV(lamp_frag)}, INPUT_LAMPS, BLEND_ADD, DEPTH_SURFACES, LIGHTING, 1},
+    [STEP_SKY] = {{SPIRV(cover_vert)}, {SPIRV(sky_frag)}, INPUT_NONE, BLEND_NONE, DEPTH_BACKGROUND, LIGHTING, 1},
+    [STEP_WATER] = {{SPIRV(cover_vert)}, {SPIRV(water_frag)}, INPUT_NONE, BLEND_NONE, DEPTH_BACKGROUND, LIGHTING, 1},
+    [STEP_TONE] = {{SPIRV(cover_vert)}, {SPIRV(tone_frag)}, INPUT_NONE, BLEND_NONE, DEPTH_NONE, TONE, 1},
 };
 
 static const VkSubpassDescription subpasses[] = {

@@ -9,8 +9,8 @@
 
 void overlay_init(struct overlay *overlay, const struct gpu *gpu, VkPipelineLayout layout)
 {
-    const struct recipe glows = {SPIRV(glow_vert), SPIRV(glow_frag), INPUT_LAMPS, BLEND_SCREEN, .outputs = 1};
-    const struct recipe title = {SPIRV(title_vert), SPIRV(title_frag), INPUT_NONE, BLEND_SCREEN, .outputs = 1};
+    const struct recipe glows = {{SPIRV(glow_vert)}, {SPIRV(glow_frag)}, INPUT_LAMPS, BLEND_SCREEN, .outputs = 1};
+    const struct recipe title = {{SPIRV(title_vert)}, {SPIRV(title_frag)}, INPUT_NONE, BLEND_SCREEN, .outputs = 1};
 
     overlay->glows = pipeline_create(gpu, layout, VK_NULL_HANDLE, &glows);
     overlay->title = pipeline_create(gpu, layout, VK_NULL_HANDLE, &title);

@@ -8,10 +8,7 @@ struct spirv {
     size_t size;
 };
 
-#define SPIRV(array)                                                                                                   \
-    {                                                                                                                  \
-        (array), sizeof(array)                                                                                         \
-    }
+#define SPIRV(array) .code = (array), .size = sizeof(array)
 
 enum input { INPUT_NONE, INPUT_VERTICES, INPUT_LAMPS };
 enum blend { BLEND_NONE, BLEND_ADD, BLEND_SCREEN };
