@@ -20,7 +20,9 @@ static const char *const vulkan_filters[] = {
     "split[top][plain];[plain]hflip_vulkan[bottom];[top][bottom]blend_vulkan=all_mode=multiply",
     NULL,
 };
-static const char *const placebo_filters[] = {"libplacebo=w=96:h=64", "libplacebo=w=240:h=180", NULL};
+
+/* It scales up, since scaling down differs between two native runs with ffmpeg 7 on lavapipe 25. */
+static const char *const placebo_filters[] = {"libplacebo=w=240:h=180", NULL};
 
 /* Output stream N is the test pattern after filter N. */
 static char *filter_graph(const char *const *filters, const char *format)
