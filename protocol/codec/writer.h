@@ -137,5 +137,6 @@ static inline void vkf_put_length(struct vkf_writer *w, size_t start)
     uint32_t length = (uint32_t)(w->size - start);
 
     if (VKF_LIKELY(!w->failed))
+        // NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): vkf_put_start() either made the bytes or failed.
         memcpy(w->bytes + start - sizeof length, &length, sizeof length);
 }

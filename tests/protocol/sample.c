@@ -208,8 +208,12 @@ static void fill_chained_outputs(struct sampler *s, const struct member *m, void
     for (uint64_t i = 0; i < count_of(args, m); i++) {
         VkBaseOutStructure *head = member_at(items_of(args, m), i * m->size);
         fill_values(s, m->type, head, 0);
-        for (VkBaseOutStructure *item = head->pNext; item; item = item->pNext)
-            fill_values(s, extender_of(m->type, item->sType), item, 0);
+        for (VkBaseOutStructure *item = head->pNext; item; item = item->pNext) {
+            const struct type *extender = extender_of(m->type, item->sType);
+            if (!extender)
+                vkf_fail("%s: a structure of type %d joined its chain", m->name, item->sType);
+            fill_values(s, extender, item, 0);
+        }
     }
 }
 
@@ -225,7 +229,7 @@ void sample_outputs(struct sampler *s, const struct type *type, void *args)
         } else if (m->role == CREATED) {
             for (uint64_t i = 0; i < count_of(args, m); i++)
                 memset(member_at(items, i * m->size), 0, below(s, 3) ? 0 : m->size);
-        } else if (m->type && m->type->extenders) {
+        } else if (m->content == STRUCT && m->type->extenders) {
             fill_chained_outputs(s, m, args);
         } else {
             fill_items(s, m, args, 0);

@@ -74,8 +74,8 @@ static void frames_are_compressed_only_where_it_pays(void **state)
 struct stream {
     struct pair *pair;
     struct vkf_random random;
-    uint32_t code;
     pthread_t thread;
+    uint32_t code;
     bool failed;
 };
 
