@@ -1,6 +1,21 @@
 /* Query commands, which tell the footprint what they reset and what they give a result. */
+#include "client_icd/objects/query_pool.h"
 #include "client_icd/validate/scopes.h"
 #include "generated/commands.h"
+
+static struct vkf_active_query describe(VkQueryPool handle, uint32_t query, VkQueryControlFlags flags, uint32_t index)
+{
+    const struct vkf_query_pool *pool = vkf_query_pool_from(handle);
+
+    if (!pool)
+        return (struct vkf_active_query){0};
+    return (struct vkf_active_query){.pool = handle,
+                                     .type = pool->type,
+                                     .statistics = pool->statistics,
+                                     .flags = flags,
+                                     .query = query,
+                                     .index = index};
+}
 
 static void note_result(struct vkf_command_buffer *cmd, VkQueryPool pool, uint32_t query)
 {
@@ -14,7 +29,7 @@ VKAPI_ATTR void VKAPI_CALL vkf_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool
 {
     struct vkf_command_buffer *cmd = vkf_command_buffer_for(handle, vkf_rules_CmdBeginQuery.name);
 
-    if (cmd && vkf_check_begin_query(&cmd->state, queryPool, query, NULL))
+    if (cmd && vkf_check_begin_query(&cmd->state, describe(queryPool, query, flags, 0), false))
         VKF_RECORD(cmd, CmdBeginQuery, queryPool, query, flags);
 }
 
@@ -23,7 +38,7 @@ VKAPI_ATTR void VKAPI_CALL vkf_CmdBeginQueryIndexed(VkCommandBuffer handle, VkQu
 {
     struct vkf_command_buffer *cmd = vkf_command_buffer_for(handle, vkf_rules_CmdBeginQueryIndexed.name);
 
-    if (cmd && vkf_check_begin_query(&cmd->state, queryPool, query, &index))
+    if (cmd && vkf_check_begin_query(&cmd->state, describe(queryPool, query, flags, index), true))
         VKF_RECORD(cmd, CmdBeginQueryIndexed, queryPool, query, flags, index);
 }
 
@@ -31,7 +46,7 @@ VKAPI_ATTR void VKAPI_CALL vkf_CmdEndQuery(VkCommandBuffer handle, VkQueryPool q
 {
     struct vkf_command_buffer *cmd = vkf_command_buffer_for(handle, vkf_rules_CmdEndQuery.name);
 
-    if (!cmd || !vkf_check_end_query(&cmd->state, queryPool, query, NULL))
+    if (!cmd || !vkf_check_end_query(&cmd->state, queryPool, query, false))
         return;
     VKF_RECORD(cmd, CmdEndQuery, queryPool, query);
     note_result(cmd, queryPool, query);
@@ -42,7 +57,7 @@ VKAPI_ATTR void VKAPI_CALL vkf_CmdEndQueryIndexed(VkCommandBuffer handle, VkQuer
 {
     struct vkf_command_buffer *cmd = vkf_command_buffer_for(handle, vkf_rules_CmdEndQueryIndexed.name);
 
-    if (!cmd || !vkf_check_end_query(&cmd->state, queryPool, query, &index))
+    if (!cmd || !vkf_check_end_query(&cmd->state, queryPool, query, true))
         return;
     VKF_RECORD(cmd, CmdEndQueryIndexed, queryPool, query, index);
     note_result(cmd, queryPool, query);

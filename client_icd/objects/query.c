@@ -66,6 +66,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateQueryPool(VkDevice device, const VkQuer
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     pool->count = pCreateInfo->queryCount;
+    pool->type = pCreateInfo->queryType;
+    pool->statistics = pCreateInfo->pipelineStatistics;
     pool->values = values_per_query(pCreateInfo);
     if (pool->base.device->query_mirror_count++ < MAX_MIRRORS && !pool->base.link->settings.no_caches)
         create_mirror(pool);

@@ -11,6 +11,8 @@ enum vkf_query_source {
 
 struct vkf_query_pool {
     struct vkf_object base;
+    VkQueryType type;
+    VkQueryPipelineStatisticFlags statistics;
     uint32_t count;
     uint32_t values; /* in each result */
 

@@ -27,6 +27,29 @@ static void check_primary(struct vkf_check *check, const struct vkf_recording *p
         vkf_check_fail(check, "None-02286", "transform feedback is active");
     if (primary->queries.count && !primary->traits.inherits_queries)
         vkf_check_fail(check, "commandBuffer-00101", "a query is active, and inheritedQueries is not enabled");
+    vkf_array_for_each (const struct vkf_active_query, query, &primary->queries) {
+        if (query->type != VK_QUERY_TYPE_OCCLUSION && query->type != VK_QUERY_TYPE_PIPELINE_STATISTICS)
+            vkf_check_fail(check, "commandBuffer-07594", "query %u is active, and of a type that no secondary inherits",
+                           query->query);
+    }
+}
+
+static void check_inherits_query(struct vkf_check *check, const struct vkf_active_query *query,
+                                 const struct vkf_query_terms *terms, uint32_t i)
+{
+    bool occlusion = query->type == VK_QUERY_TYPE_OCCLUSION;
+    bool statistics = query->type == VK_QUERY_TYPE_PIPELINE_STATISTICS;
+
+    if (occlusion && !terms->occlusion)
+        vkf_check_fail(check, "commandBuffer-00102", "element %u was recorded without occlusionQueryEnable", i);
+    if (occlusion && query->flags & ~terms->flags)
+        vkf_check_fail(check, "commandBuffer-00103", "element %u does not inherit the query flags %#x", i,
+                       query->flags);
+    if (statistics && query->statistics & ~terms->statistics)
+        vkf_check_fail(check, "commandBuffer-00104", "element %u does not inherit the statistics %#x", i,
+                       query->statistics);
+    if ((occlusion && terms->begins_occlusion) || (statistics && terms->begins_statistics))
+        vkf_check_fail(check, "pCommandBuffers-00105", "element %u begins a query of a type that is active", i);
 }
 
 static void check_continues_render_pass(struct vkf_check *check, const struct vkf_pass *pass,
@@ -85,8 +108,11 @@ static void check_element(struct vkf_check *check, const struct vkf_recording *p
     if (secondary->traits.family != primary->traits.family)
         vkf_check_fail(check, "pCommandBuffers-00094", "element %u is of queue family %u, not %u", i,
                        secondary->traits.family, primary->traits.family);
-    if (secondary->phase != VKF_PHASE_INITIAL)
-        check_fits_pass(check, &primary->open.pass, &secondary->inheritance, i);
+    if (secondary->phase == VKF_PHASE_INITIAL)
+        return;
+    check_fits_pass(check, &primary->open.pass, &secondary->inheritance, i);
+    vkf_array_for_each (const struct vkf_active_query, query, &primary->queries)
+        check_inherits_query(check, query, &secondary->query_terms, i);
 }
 
 static void link_secondary(struct vkf_recording *primary, struct vkf_recording *secondary)

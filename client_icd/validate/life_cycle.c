@@ -63,6 +63,10 @@ bool vkf_check_begin(struct vkf_recording *recording, const VkCommandBufferBegin
     recording->usage = info->flags;
     recording->stamp = vkf_new_stamp();
     recording->inheritance = recording->open.pass = pass;
+    if (recording->traits.secondary)
+        recording->query_terms = (struct vkf_query_terms){.occlusion = info->pInheritanceInfo->occlusionQueryEnable,
+                                                          .flags = info->pInheritanceInfo->queryFlags,
+                                                          .statistics = info->pInheritanceInfo->pipelineStatistics};
     recording->open.scope = recording->open.last_scope = pass.kind != VKF_NO_PASS;
     vkf_recording_refresh(recording);
     return true;
@@ -81,6 +85,8 @@ static const char *broken_reference(const struct vkf_recording *recording)
             return "a secondary command buffer that it executes was reset or recorded again";
         if (!vkf_recording_is_simultaneous(secondary) && secondary->owner != recording->stamp)
             return "a secondary command buffer without simultaneous use went into another primary since";
+        if (secondary->spent && !vkf_recording_is_taken(secondary))
+            return "a secondary command buffer that it executes has had its one submission";
     }
     return validator->names_destroyed_object(recording) ? "an object that it uses was destroyed" : NULL;
 }

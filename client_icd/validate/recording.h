@@ -41,8 +41,19 @@ struct vkf_recording_traits {
 
 struct vkf_active_query {
     VkQueryPool pool;
+    VkQueryType type;
+    VkQueryPipelineStatisticFlags statistics;
+    VkQueryControlFlags flags;
     uint32_t query, index;
     uint32_t scope;
+};
+
+/* Which queries a secondary may run under, and which it begins itself. */
+struct vkf_query_terms {
+    bool occlusion;
+    VkQueryControlFlags flags;
+    VkQueryPipelineStatisticFlags statistics;
+    bool begins_occlusion, begins_statistics;
 };
 
 struct vkf_executed {
@@ -58,6 +69,7 @@ struct vkf_recording {
     VkCommandBufferUsageFlags usage;
     uint64_t stamp; /* tells this recording from all others */
     struct vkf_pass inheritance;
+    struct vkf_query_terms query_terms;
     struct vkf_suspension suspension;
     struct vkf_array secondaries; /* of struct vkf_executed */
 

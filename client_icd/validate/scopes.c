@@ -2,19 +2,23 @@
 
 #include "generated/rules.h"
 
-bool vkf_check_begin_query(struct vkf_recording *recording, VkQueryPool pool, uint32_t query, const uint32_t *index)
+bool vkf_check_begin_query(struct vkf_recording *recording, struct vkf_active_query begun, bool indexed)
 {
     struct vkf_check check =
-        vkf_check_implicit(recording, index ? &vkf_rules_CmdBeginQueryIndexed : &vkf_rules_CmdBeginQuery);
-    struct vkf_active_query begun = {pool, query, index ? *index : 0, recording->open.scope};
+        vkf_check_implicit(recording, indexed ? &vkf_rules_CmdBeginQueryIndexed : &vkf_rules_CmdBeginQuery);
 
+    if (!begun.pool)
+        vkf_check_refuse(&check, "queryPool-parameter", "queryPool names no query pool");
     vkf_array_for_each (const struct vkf_active_query, active, &recording->queries) {
-        if (active->pool == pool && active->index == begun.index)
-            vkf_check_fail(&check, index ? "queryPool-04753" : "queryPool-01922",
-                           "query %u of the same pool is still active", active->query);
+        if (begun.pool && active->type == begun.type && active->index == begun.index)
+            vkf_check_fail(&check, indexed ? "queryPool-04753" : "queryPool-01922",
+                           "query %u of the same type is still active", active->query);
     }
     if (!vkf_check_conclude(&check, recording))
         return false;
+    begun.scope = recording->open.scope;
+    recording->query_terms.begins_occlusion |= begun.type == VK_QUERY_TYPE_OCCLUSION;
+    recording->query_terms.begins_statistics |= begun.type == VK_QUERY_TYPE_PIPELINE_STATISTICS;
     if (!vkf_array_push(&recording->queries, &begun))
         vkf_recording_fail(recording, VK_ERROR_OUT_OF_HOST_MEMORY);
     vkf_recording_note_work(recording);
@@ -30,15 +34,15 @@ static struct vkf_active_query *active_query(struct vkf_recording *recording, Vk
     return NULL;
 }
 
-bool vkf_check_end_query(struct vkf_recording *recording, VkQueryPool pool, uint32_t query, const uint32_t *index)
+bool vkf_check_end_query(struct vkf_recording *recording, VkQueryPool pool, uint32_t query, bool indexed)
 {
     struct vkf_check check =
-        vkf_check_implicit(recording, index ? &vkf_rules_CmdEndQueryIndexed : &vkf_rules_CmdEndQuery);
+        vkf_check_implicit(recording, indexed ? &vkf_rules_CmdEndQueryIndexed : &vkf_rules_CmdEndQuery);
     struct vkf_active_query *active = active_query(recording, pool, query);
 
     /* Without memory, its beginning may have gone unnoted. */
     if (!active && recording->error != VK_ERROR_OUT_OF_HOST_MEMORY)
-        vkf_check_fail(&check, index ? "None-02342" : "None-01923", "query %u is not active", query);
+        vkf_check_fail(&check, indexed ? "None-02342" : "None-01923", "query %u is not active", query);
     if (active && recording->open.scope && active->scope != recording->open.scope)
         vkf_check_fail(&check, "None-07007", "query %u did not begin in this subpass", query);
     if (!vkf_check_conclude(&check, recording))

@@ -3,9 +3,9 @@
 
 #include "client_icd/validate/recording.h"
 
-/* `index` is NULL for the commands that take none. */
-bool vkf_check_begin_query(struct vkf_recording *recording, VkQueryPool pool, uint32_t query, const uint32_t *index);
-bool vkf_check_end_query(struct vkf_recording *recording, VkQueryPool pool, uint32_t query, const uint32_t *index);
+/* `begun.pool` is null if the program's handle names no pool. `begun.scope` is filled in here. */
+bool vkf_check_begin_query(struct vkf_recording *recording, struct vkf_active_query begun, bool indexed);
+bool vkf_check_end_query(struct vkf_recording *recording, VkQueryPool pool, uint32_t query, bool indexed);
 
 bool vkf_check_begin_transform_feedback(struct vkf_recording *recording);
 bool vkf_check_end_transform_feedback(struct vkf_recording *recording);
