@@ -1,0 +1,46 @@
+"""The daemon and the X servers that a comparison starts for itself."""
+
+import os
+import select
+import subprocess
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+
+from .suite import SetupError
+
+START_SECONDS = 120
+
+
+def daemon(executable: Path, environment: Mapping[str, str], log: Path) -> AbstractContextManager[str]:
+    """Gives the address."""
+    return _serve([str(executable), "--listen", "tcp://127.0.0.1:0", "--grace", "0", "--ready-fd"], environment, log)
+
+
+def x_server(log: Path) -> AbstractContextManager[str]:
+    """Gives the display's number."""
+    return _serve(["Xvfb", "-screen", "0", "1280x1024x24", "-nolisten", "tcp", "-noreset", "-displayfd"], os.environ,
+                  log)
+
+
+@contextmanager
+def _serve(command: Sequence[str], environment: Mapping[str, str], log: Path) -> Iterator[str]:
+    """Runs a server that writes one line to the descriptor named by its last argument once it is ready."""
+    reader, writer = os.pipe()
+    with open(reader) as ready:
+        try:
+            with log.open("w") as output:
+                server = subprocess.Popen([*command, str(writer)], env=environment, pass_fds=[writer],
+                                          stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+        except OSError as error:
+            raise SetupError(f"cannot run {command[0]}: {error.strerror}") from error
+        finally:
+            os.close(writer)
+        try:
+            line = ready.readline().strip() if select.select([ready], [], [], START_SECONDS)[0] else ""
+            if not line:
+                raise SetupError(f"{command[0]} did not start:\n{log.read_text(errors='replace')}")
+            yield line
+        finally:
+            server.terminate()
+            server.wait()
