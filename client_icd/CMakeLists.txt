@@ -1,3 +1,7 @@
+# Only its header: the hash is inlined, and the driver needs no library for it.
+pkg_check_modules(XXHASH REQUIRED libxxhash)
+include_directories(${XXHASH_INCLUDE_DIRS})
+
 set(generated ${PROJECT_BINARY_DIR}/generated)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(APPEND sources ${generated}/commands.c ${generated}/entry_points.c ${generated}/remote.c)

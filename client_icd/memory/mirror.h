@@ -1,8 +1,8 @@
 /* The client's copy of a mappable allocation, and how it is kept equal to the real one.
  *
  * A page that the device may write is shadowed: both ends keep what they last agreed on, and exchange only the bytes
- * that differ from it. Any other page belongs to the host alone, needs no shadow, and travels whole when the tracker
- * finds it written. Without the tracker, every page is shadowed.
+ * that differ from it. Any other page belongs to the host alone, needs no shadow, and travels whole when it has
+ * changed. Without the tracker, every page is shadowed.
  *
  * All but vkf_mirror_apply() run under the link's upload lock. */
 #pragma once
@@ -11,14 +11,22 @@
 #include "client_icd/memory/page_set.h"
 #include "protocol/codec/reader.h"
 
+/* A fault costs as much as looking at a page many times over. So a page that is written a second time is left
+ * unprotected and looked at, and loses a degree of heat each time that it has not changed. */
+enum vkf_heat { VKF_HEAT_UNWRITTEN, VKF_HEAT_PROTECTED, VKF_HEAT_COOL, VKF_HEAT_HOT = VKF_HEAT_COOL + 8 };
+
+struct vkf_tracked_page {
+    uint64_t digest[2]; /* of what was last sent, unless the page is shadowed */
+    _Atomic uint8_t heat;
+};
+
 struct vkf_mirror {
     struct vkf_object *memory;
     uint64_t size, page_size;
     /* NULL until the first mapping, and then constant. The shadow's contents are under the link's memory lock. */
     uint8_t *bytes, *shadow;
-    bool tracked;
-    struct vkf_page_set shadowed; /* before the first mapping: what the device may have written */
-    struct vkf_page_set sent;     /* pages that have travelled whole, and so are no longer zero */
+    struct vkf_tracked_page *pages; /* NULL without the tracker */
+    struct vkf_page_set shadowed;   /* before the first mapping: what the device may have written */
 };
 
 bool vkf_mirror_init(struct vkf_mirror *mirror, struct vkf_object *memory, uint64_t size);

@@ -15,7 +15,6 @@
 enum {
     FEATURE_WP_UNPOPULATED = 1 << 13,
     FEATURE_WP_ASYNC = 1 << 15,
-    SCAN_PROTECT_MATCHING = 1 << 0,
     SCAN_REQUIRE_ASYNC = 1 << 1,
     PAGE_WRITTEN = 1 << 1,
 };
@@ -76,15 +75,15 @@ bool vkf_tracker_watch(struct vkf_tracker *tracker, void *pages, size_t size)
            set_protection(tracker, pages, size, UFFDIO_WRITEPROTECT_MODE_WP);
 }
 
-void vkf_tracker_collect(struct vkf_tracker *tracker, const void *pages, uint64_t start, uint64_t end,
-                         void (*found)(void *context, uint64_t start, uint64_t end), void *context)
+void vkf_tracker_find(const struct vkf_tracker *tracker, const void *pages, uint64_t start, uint64_t end,
+                      void (*found)(void *context, uint64_t start, uint64_t end), void *context)
 {
     const uint64_t base = (uintptr_t)pages;
 
     while (start < end) {
         struct scan_run runs[64];
         struct scan scan = {.size = sizeof scan,
-                            .flags = SCAN_PROTECT_MATCHING | SCAN_REQUIRE_ASYNC,
+                            .flags = SCAN_REQUIRE_ASYNC,
                             .start = base + start,
                             .end = base + end,
                             .runs = (uintptr_t)runs,
@@ -102,7 +101,12 @@ void vkf_tracker_collect(struct vkf_tracker *tracker, const void *pages, uint64_
     }
 }
 
-void vkf_tracker_expect_writes(const struct vkf_tracker *tracker, void *pages, size_t size)
+void vkf_tracker_protect(const struct vkf_tracker *tracker, void *pages, size_t size)
+{
+    set_protection(tracker, pages, size, UFFDIO_WRITEPROTECT_MODE_WP);
+}
+
+void vkf_tracker_unprotect(const struct vkf_tracker *tracker, void *pages, size_t size)
 {
     set_protection(tracker, pages, size, 0);
 }

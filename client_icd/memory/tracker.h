@@ -18,10 +18,13 @@ void vkf_tracker_finish(struct vkf_tracker *tracker);
 /* Starts with every page clean, and lasts until they are unmapped. Returns false where the kernel refuses. */
 bool vkf_tracker_watch(struct vkf_tracker *tracker, void *pages, size_t size);
 
-/* Reports each run of written pages in [start, end), as offsets from `pages`, having marked it clean first. Should the
- * kernel fail to answer, all pages count as written. */
-void vkf_tracker_collect(struct vkf_tracker *tracker, const void *pages, uint64_t start, uint64_t end,
-                         void (*found)(void *context, uint64_t start, uint64_t end), void *context);
+/* Reports each run of written pages in [start, end), as offsets from `pages`. They stay written, and free to write
+ * again, until they are protected. Should the kernel fail to answer, all pages count as written. */
+void vkf_tracker_find(const struct vkf_tracker *tracker, const void *pages, uint64_t start, uint64_t end,
+                      void (*found)(void *context, uint64_t start, uint64_t end), void *context);
 
-/* Marks watched pages as written, in one call rather than a fault for each. Needs no lock. */
-void vkf_tracker_expect_writes(const struct vkf_tracker *tracker, void *pages, size_t size);
+/* Marks watched pages as clean. The next write to each costs a fault. */
+void vkf_tracker_protect(const struct vkf_tracker *tracker, void *pages, size_t size);
+
+/* Marks them as written, in one call rather than a fault for each. Needs no lock. */
+void vkf_tracker_unprotect(const struct vkf_tracker *tracker, void *pages, size_t size);

@@ -70,14 +70,13 @@
             <param><type>uint32_t</type> <name>writtenCount</name></param>
             <param len="writtenCount">const <type>VkfSpan</type>* <name>pWritten</name></param>
         </command>
-        <command comment="Whole pages of host writes. With `shadowed`, the device may write these pages from now on">
+        <command comment="Whole pages of host writes, as the rest of the message.
+                          With `shadowed`, the device may write these pages from now on">
             <proto><type>void</type> <name>vkfWriteMemory</name></proto>
             <param><type>VkDevice</type> <name>device</name></param>
             <param><type>uint64_t</type> <name>memory</name></param>
             <param><type>VkDeviceSize</type> <name>offset</name></param>
             <param><type>VkBool32</type> <name>shadowed</name></param>
-            <param><type>uint32_t</type> <name>size</name></param>
-            <param len="size">const <type>uint8_t</type>* <name>pBytes</name></param>
         </command>
         <command comment="Host writes to the byte: the rest of the message is a delta">
             <proto><type>void</type> <name>vkfPatchMemory</name></proto>

@@ -161,19 +161,20 @@ VkResult vkf_serve_MirrorMemory(struct vkf_call *call, struct vkf_args_MirrorMem
 void vkf_serve_WriteMemory(struct vkf_call *call, struct vkf_args_WriteMemory *args)
 {
     struct vkf_entry *entry = vkf_call_find(call, args->memory, VK_OBJECT_TYPE_DEVICE_MEMORY);
-    if (!entry || args->size == 0)
+    const size_t size = vkf_reader_left(&call->reader);
+    if (!entry || size == 0)
         return;
 
     struct vkf_worker_memory *memory = entry->state;
-    if (!memory->mapped || args->offset > memory->size || args->size > memory->size - args->offset) {
+    if (!memory->mapped || args->offset > memory->size || size > memory->size - args->offset) {
         vkf_reader_fail(&call->reader, "it writes bytes that are not mapped");
         return;
     }
     pthread_mutex_lock(&memory->lock);
-    memcpy(memory->mapped + args->offset, args->pBytes, args->size);
+    memcpy(memory->mapped + args->offset, call->reader.at, size);
     if (args->shadowed)
-        memcpy(memory->shadow + args->offset, args->pBytes, args->size);
-    maintain(entry, call->vk->FlushMappedMemoryRanges, args->offset, args->offset + args->size);
+        memcpy(memory->shadow + args->offset, call->reader.at, size);
+    maintain(entry, call->vk->FlushMappedMemoryRanges, args->offset, args->offset + size);
     pthread_mutex_unlock(&memory->lock);
 }
 
