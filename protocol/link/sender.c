@@ -10,6 +10,9 @@ enum {
     WORTH_COMPRESSING = 128,
     /* From here on, a message is framed where it lies and queued bytes leave without a flush. */
     LARGE = 32 << 10,
+    SAMPLED_FROM = 128 << 10,
+    SAMPLE_SIZE = 4 << 10,
+    SAMPLE_COUNT = 4,
 };
 
 static bool write_all(struct vkf_channel *channel, const void *tail, size_t tail_size)
@@ -34,6 +37,26 @@ static bool write_all(struct vkf_channel *channel, const void *tail, size_t tail
     return true;
 }
 
+/* Returns the compressed size, or 0. Saving under a sixteenth does not pay for decompressing. */
+static int compress(const uint8_t *bytes, uint32_t size, uint8_t *out)
+{
+    return LZ4_compress_default((const char *)bytes, (char *)out, (int)size, (int)(size - size / 16));
+}
+
+/* Bulk data is often compressed already, and LZ4 would go over all of it to find that out. */
+static bool is_promising(const uint8_t *bytes, uint32_t size)
+{
+    uint8_t out[SAMPLE_SIZE];
+
+    if (size < SAMPLED_FROM)
+        return size >= WORTH_COMPRESSING;
+    for (uint32_t i = 0; i < SAMPLE_COUNT; i++) {
+        if (compress(bytes + (size - SAMPLE_SIZE) / (SAMPLE_COUNT - 1) * i, SAMPLE_SIZE, out))
+            return true;
+    }
+    return false;
+}
+
 static bool seal_frame(struct vkf_channel *channel, enum vkf_kind kind, const uint8_t *bytes, uint32_t size,
                        uint16_t flags)
 {
@@ -43,10 +66,7 @@ static bool seal_frame(struct vkf_channel *channel, enum vkf_kind kind, const ui
     if (!room)
         return vkf_channel_fail(channel, "out of memory");
 
-    /* LZ4 gives up when it outgrows its room: saving under a sixteenth does not pay for decompressing. */
-    int packed = size < WORTH_COMPRESSING ? 0
-                                          : LZ4_compress_default((const char *)bytes, (char *)room + sizeof header,
-                                                                 (int)size, (int)(size - size / 16));
+    int packed = is_promising(bytes, size) ? compress(bytes, size, room + sizeof header) : 0;
     if (packed > 0) {
         header.wire_size = (uint32_t)packed;
         header.flags |= VKF_FRAME_COMPRESSED;
