@@ -63,7 +63,7 @@ bool vkf_check_begin(struct vkf_recording *recording, const VkCommandBufferBegin
     recording->usage = info->flags;
     recording->stamp = vkf_new_stamp();
     recording->inheritance = recording->open.pass = pass;
-    if (recording->traits.secondary)
+    if (recording->traits.secondary && info->pInheritanceInfo)
         recording->query_terms = (struct vkf_query_terms){.occlusion = info->pInheritanceInfo->occlusionQueryEnable,
                                                           .flags = info->pInheritanceInfo->queryFlags,
                                                           .statistics = info->pInheritanceInfo->pipelineStatistics};

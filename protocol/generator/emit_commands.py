@@ -5,7 +5,7 @@ from .policy import commands
 from .registry import Command, Field
 from .source import Files, Lines, Module, block, function
 
-SCOPES = {"inside": ["VKF_OUTSIDE_{0}"], "outside": ["VKF_INSIDE_{0}"], "both": []}
+SCOPES: dict[str, list[str]] = {"inside": ["VKF_OUTSIDE_{0}"], "outside": ["VKF_INSIDE_{0}"], "both": []}
 
 
 def attributes(command: Command) -> dict[str, str]:
