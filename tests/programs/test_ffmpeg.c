@@ -20,11 +20,12 @@ static const char *const vulkan_filters[] = {
     "split[top][plain];[plain]hflip_vulkan[bottom];[top][bottom]blend_vulkan=all_mode=multiply",
     NULL,
 };
+static const char *const placebo_filters[] = {"libplacebo=w=96:h=64", "libplacebo=w=240:h=180", NULL};
 
-/* It scales up, since scaling down differs between two native runs with ffmpeg 7 on lavapipe 25. */
-static const char *const placebo_filters[] = {"libplacebo=w=240:h=180", NULL};
-
-/* Output stream N is the test pattern after filter N. */
+/*
+ * Output stream N is the test pattern after filter N. `reverse` has every frame drawn before the first is uploaded:
+ * otherwise ffmpeg may draw over a frame that is still being uploaded, and two native runs differ.
+ */
 static char *filter_graph(const char *const *filters, const char *format)
 {
     char *graph = NULL;
@@ -33,8 +34,8 @@ static char *filter_graph(const char *const *filters, const char *format)
 
     assert_non_null(stream);
     for (size_t i = 0; filters[i]; i++)
-        fprintf(stream, "%stestsrc2=s=160x120:r=%d:d=1,format=%s,hwupload,%s,hwdownload,format=%s", i ? ";" : "",
-                FRAMES, format, filters[i], format);
+        fprintf(stream, "%stestsrc2=s=160x120:r=%d:d=1,format=%s,reverse,hwupload,%s,hwdownload,format=%s",
+                i ? ";" : "", FRAMES, format, filters[i], format);
     assert_int_equal(fclose(stream), 0);
     return graph;
 }
