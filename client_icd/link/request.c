@@ -39,8 +39,8 @@ VkResult vkf_request_send(struct vkf_request *request)
 
     if (!request->link->settings.no_async)
         request->status = transmit(request, 0, VKF_QUEUE);
-    else if (vkf_request_call(request) && vkf_reader_left(&request->reply))
-        result = (VkResult)vkf_get_u32(&request->reply); /* a reply that is not empty begins with the result */
+    else if (vkf_request_call(request) && vkf_reader_left(&request->reply) >= sizeof result)
+        result = (VkResult)vkf_get_u32(&request->reply); /* that of a void call is shorter */
 
     /* Many of these calls cannot return an error, and the server's state would part from ours unnoticed. */
     if (request->writer.failed)
