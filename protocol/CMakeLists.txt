@@ -4,8 +4,8 @@ pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET libprotobuf-c)
 find_program(PROTOC_C protoc-c REQUIRED)
 find_file(VKFERRY_VK_XML vk.xml HINTS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
 
-add_library(vkf_support STATIC support/array.c support/log.c support/system.c)
-target_link_libraries(vkf_support PUBLIC Threads::Threads)
+add_library(vkf_support STATIC support/array.c support/library.c support/log.c support/system.c)
+target_link_libraries(vkf_support PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
 add_subdirectory(transport)
 
 set(generated ${PROJECT_BINARY_DIR}/generated)
@@ -37,3 +37,5 @@ add_library(vkf_protocol STATIC
     ${generated}/calls.c ${generated}/control.pb-c.c ${generated}/structs.c ${generated}/tables.c)
 add_dependencies(vkf_protocol vkf_generate)
 target_link_libraries(vkf_protocol PUBLIC vkf_support vkf_transport Vulkan::Headers PkgConfig::LZ4 PkgConfig::PROTOBUF_C)
+
+add_subdirectory(frames)

@@ -1,5 +1,6 @@
 /* The queries on a physical device. All but the one for image formats are answered from the handshake. */
 #include "client_icd/core/physical_device.h"
+#include "client_icd/wsi/surface.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
 
@@ -35,6 +36,7 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceFeatures2(VkPhysicalDevice handl
 {
     vkf_GetPhysicalDeviceFeatures(handle, &pFeatures->features);
     vkf_copy_chain(pFeatures->pNext, vkf_physical_device_from(handle)->features.pNext);
+    vkf_present_features_report(pFeatures->pNext);
 }
 
 VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceProperties(VkPhysicalDevice handle,

@@ -35,7 +35,9 @@ static void read_extensions(struct vkf_physical_device *device, struct vkf_reade
     for (size_t i = 0; i < described->n_extensions; i++)
         add_extension(device, vkf_extension_named(described->extensions[i]->name), described->extensions[i]->revision);
     for (enum vkf_extension extension = 0; extension < VKF_EXTENSION_COUNT; extension++) {
-        if (vkf_extensions[extension].client_only)
+        bool lacks_basis =
+            extension == VKF_KHR_swapchain_mutable_format && !device->offer.extensions[VKF_KHR_image_format_list];
+        if (vkf_extensions[extension].client_only && !lacks_basis)
             add_extension(device, extension, UINT32_MAX);
     }
 }

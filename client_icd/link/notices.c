@@ -4,6 +4,7 @@
 #include "client_icd/memory/allocation.h"
 #include "client_icd/sync/event.h"
 #include "client_icd/sync/queue.h"
+#include "client_icd/wsi/swapchain.h"
 #include "protocol/link/control.h"
 #include "protocol/link/messages.h"
 
@@ -17,6 +18,7 @@ static const struct {
     {VKF_MESSAGE_MEMORY, VK_OBJECT_TYPE_DEVICE_MEMORY, vkf_memory_on_delta},
     {VKF_MESSAGE_EVENT_STATE, VK_OBJECT_TYPE_EVENT, vkf_event_on_state},
     {VKF_MESSAGE_ALLOWANCE, VK_OBJECT_TYPE_DEVICE, vkf_memory_on_allowance},
+    {VKF_MESSAGE_FRAME_PIECE, VK_OBJECT_TYPE_SWAPCHAIN_KHR, vkf_swapchain_on_piece},
 };
 
 static void on_control(struct vkf_link *link, const struct vkf_message *message, struct vkf_reader *r)

@@ -88,12 +88,28 @@ static void print_traffic(FILE *out, const char *direction, const struct vkf_tra
     }
 }
 
+static void print_frames(FILE *out, const struct vkf_frame_stats *frames, uint64_t bytes)
+{
+    uint64_t shown = VKF_MAX(frames->shown, 1);
+
+    if (!frames->presented)
+        return;
+    fprintf(out, "frames %" PRIu64 "\n", frames->presented);
+    fprintf(out, "  shown %" PRIu64 "\n  dropped %" PRIu64 "\n", frames->shown, frames->dropped);
+    fprintf(out, "  in h264 %" PRIu64 "\n  bytes a frame %" PRIu64 "\n", frames->as_h264, bytes / shown);
+    fprintf(out, "  bytes of refinement %" PRIu64 "\n", frames->refinement_bytes);
+    fprintf(out, "  acquires that waited %" PRIu64 "\n", frames->acquire_waits);
+    fprintf(out, "  microseconds from present to screen %" PRIu64 " mean, %" PRIu64 " worst\n",
+            frames->total_latency / shown / 1000, frames->worst_latency / 1000);
+}
+
 static void print_stats(FILE *out, struct vkf_link *link)
 {
     fprintf(out, "vkferry statistics for %s\n", link->address);
     fprintf(out, "calls %" PRIu64 "\ncommands %" PRIu64 "\n", link->stats.calls, link->stats.commands);
     pthread_mutex_lock(&link->state_lock);
     print_round_trips(out, &link->stats.round_trips);
+    print_frames(out, &link->stats.frames, link->channel.receiver.traffic.wire[VKF_KIND_FRAMES]);
     pthread_mutex_unlock(&link->state_lock);
     print_traffic(out, "up", &link->channel.sender.traffic);
     print_traffic(out, "down", &link->channel.receiver.traffic);

@@ -8,10 +8,17 @@
 
 struct vkf_link;
 
+/* Of all swapchains, under the link's state lock. Times are in nanoseconds from present to screen. */
+struct vkf_frame_stats {
+    uint64_t presented, shown, dropped, as_h264, refinement_bytes, acquire_waits;
+    uint64_t total_latency, worst_latency;
+};
+
 struct vkf_stats {
     char *path;                            /* NULL if nobody asked */
     atomic_uint_least64_t calls, commands; /* the first is kept only if somebody asked */
     struct vkf_array round_trips;          /* by function, under the link's state lock */
+    struct vkf_frame_stats frames;
 };
 
 void vkf_stats_init(struct vkf_stats *stats);

@@ -1,5 +1,6 @@
 #include "client_icd/memory/allocation.h"
 #include "client_icd/objects/resource.h"
+#include "client_icd/wsi/images.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
 
@@ -16,6 +17,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateImage(VkDevice device, const VkImageCre
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
+    pCreateInfo = vkf_swapchain_image_info(pCreateInfo);
     image->format = pCreateInfo->format;
     image->disjoint = pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT;
     image->has_layout = pCreateInfo->tiling == VK_IMAGE_TILING_LINEAR && has_one_color_plane(image->format);
@@ -92,9 +94,14 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_BindImageMemory(VkDevice device, VkImage imag
 VKAPI_ATTR VkResult VKAPI_CALL vkf_BindImageMemory2(VkDevice device, uint32_t count,
                                                     const VkBindImageMemoryInfo *pBindInfos)
 {
-    for (uint32_t i = 0; i < count; i++)
-        note_binding(pBindInfos[i].image, pBindInfos[i].memory, pBindInfos[i].memoryOffset);
-    return vkf_send_BindImageMemory2(device, count, pBindInfos);
+    VkResult result = VK_SUCCESS;
+
+    for (uint32_t i = 0; result == VK_SUCCESS && i < count; i++) {
+        const VkBindImageMemoryInfo info = vkf_swapchain_image_binding(&pBindInfos[i]);
+        note_binding(info.image, info.memory, info.memoryOffset);
+        result = vkf_send_BindImageMemory2(device, 1, &info);
+    }
+    return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCreateInfo,

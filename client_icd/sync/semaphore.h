@@ -9,6 +9,7 @@ struct vkf_semaphore {
     uint64_t value;             /* timeline: what the program may see */
     uint64_t promised;          /* timeline: the highest value that the host or submitted work signals */
     struct vkf_point signaller; /* binary: the last submission that signals it */
+    bool acquired;              /* binary: signalled by an acquire, which the server has yet to hear of */
 };
 
 VKF_DEFINE_CAST(semaphore, VkSemaphore, SEMAPHORE)

@@ -82,10 +82,23 @@ static void find_reach(struct vkf_submission *submission)
     submission->failed |= submission->reach.failed;
 }
 
+/* An acquire has no queue to signal on, so its semaphore is signalled on the first that waits for it. */
+static void signal_acquired(const struct vkf_submission *submission)
+{
+    struct vkf_queue *queue = submission->point.queue;
+
+    vkf_array_for_each (const struct vkf_semaphore_use, wait, &submission->waits) {
+        if (wait->acquired)
+            vkf_send_SignalAcquired((VkQueue)queue, (VkSemaphore)vkf_id(&wait->semaphore->base));
+    }
+}
+
 static void note_semaphores(struct vkf_submission *submission)
 {
     vkf_array_for_each (struct vkf_semaphore_use, wait, &submission->waits) {
         wait->signaller = wait->semaphore->signaller;
+        wait->acquired = wait->semaphore->acquired;
+        wait->semaphore->acquired = false;
         submission->gated |= wait->semaphore->timeline && wait->value > wait->semaphore->promised;
     }
     vkf_array_for_each (const struct vkf_semaphore_use, signal, &submission->signals) {
@@ -128,6 +141,7 @@ VkResult vkf_submission_announce(struct vkf_submission *submission, VkFence fenc
     /* Pending before the upload: another thread that writes and then signals must find it, or come ahead of this scan.
      * And its signals may be what releases other work. */
     enqueue(submission, fence);
+    signal_acquired(submission);
     vkf_memory_upload(link, &submission->reach);
     if (submission->signals.count || submission->events.count)
         vkf_upload_for_gated_work(queue->base.device);

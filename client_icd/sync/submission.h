@@ -9,6 +9,7 @@ struct vkf_semaphore_use {
     struct vkf_semaphore *semaphore; /* referenced */
     uint64_t value;
     struct vkf_point signaller; /* of a binary semaphore that is waited for */
+    bool acquired;              /* or it was signalled by an acquire */
 };
 
 struct vkf_submission {

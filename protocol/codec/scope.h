@@ -39,6 +39,12 @@ struct vkf_scope {
 
 uint32_t vkf_pipeline_reads(const struct vkf_oracle *oracle, const VkGraphicsPipelineCreateInfo *info);
 
+/* The real device has no swapchains. A present copies from the general layout, which suits an image of any usage. */
+static inline VkImageLayout vkf_layout_on_server(VkImageLayout layout)
+{
+    return layout == VK_IMAGE_LAYOUT_PRESENT_SRC_KHR ? VK_IMAGE_LAYOUT_GENERAL : layout;
+}
+
 /* Which array of a VkWriteDescriptorSet holds descriptors of a type. */
 enum vkf_descriptor_class { VKF_DESCRIPTOR_CHAINED, VKF_DESCRIPTOR_IMAGE, VKF_DESCRIPTOR_BUFFER, VKF_DESCRIPTOR_TEXEL };
 

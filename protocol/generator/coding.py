@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 
 from .api import Api, Unsupported
+from .policy.fields import TRANSLATED
 from .registry import Field
 from .source import Lines, block, each
 
@@ -22,8 +23,8 @@ def plain_layout(api: Api, name: str) -> tuple[int, int] | None:
         return None
     end, alignment = 0, 1
     for member in struct.members:
-        is_text = member.type == "char"
-        layout = None if member.pointers or is_text or ":" in member.declaration else plain_layout(api, member.type)
+        is_changed = member.type == "char" or member.type in TRANSLATED
+        layout = None if member.pointers or is_changed or ":" in member.declaration else plain_layout(api, member.type)
         if not layout or (not struct.union and end % layout[1]):
             return None
         size = layout[0] * element_count(api, member)
@@ -75,6 +76,8 @@ class Coder:
             if key in self.api.maybe_garbage:
                 return f"vkf_put_handle_if_live(w, (uint64_t){value}, {handle.object_type}, VKF_USE_{use});"
             return f"vkf_put_handle(w, (uint64_t){value}, VKF_USE_{use});"
+        if translate := TRANSLATED.get(item.type):
+            return f"vkf_put_u32(w, {translate}({value}));"
         if item.type == "size_t":
             return f"vkf_put_u64(w, {value});"
         if size := self.plain_size(item):

@@ -58,13 +58,19 @@ def default_body(api: Api, command: Command) -> Lines:
     return [f"{'return ' * (command.returns != 'void')}vkf_{verb}_{stem}({arguments});"]
 
 
+def is_for_platform(api: Api, command: Command) -> bool:
+    """Such a command is declared in client_icd/wsi/platforms.h, so that few files see a window system's headers."""
+    return any(api.registry.features[name].platform for name in api.entry_points[command.name].extensions)
+
+
 def emit_entry_point(api: Api, module: Module, command: Command) -> None:
     head = f"VKAPI_ATTR {command.returns} VKAPI_CALL"
     if command.recorded:
         module.header.append(f"{head} vkf_{command.stem}({command.signature});")
         return
     if command.stem in calls.LOCAL or command.stem in calls.CLIENT_BY_HAND:
-        module.header.append(f"{head} vkf_{command.stem}({command.signature});")
+        if not is_for_platform(api, command):
+            module.header.append(f"{head} vkf_{command.stem}({command.signature});")
         body = [f"{'return ' * (command.returns != 'void')}vkf_{command.stem}({command.arguments});"]
     else:
         body = default_body(api, command)
@@ -93,7 +99,7 @@ def emit(api: Api) -> Files:
             emit_remote(api, remote, command)
     entries = Module("entry_points", ["vkferry/vulkan.h"],
                      ["client_icd/core/loader.h", "client_icd/core/object.h", "client_icd/link/stats.h",
-                      "generated/remote.h"])
+                      "client_icd/wsi/platforms.h", "generated/remote.h"])
     for command in api.commands:
         emit_entry_point(api, entries, command)
     emit_entry_table(api, entries)

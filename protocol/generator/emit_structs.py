@@ -50,7 +50,8 @@ def emit_chain_table(api: Api, module: Module) -> None:
 
 def emit(api: Api) -> Files:
     module = Module("structs", ["protocol/codec/chain.h"], [])
-    for struct in api.structs.values():
+    # In the order of private.xml, where a structure stands ahead of those that hold it.
+    for struct in api.registry.structs.values():
         if struct.name.startswith("Vkf"):
             members = [m.declaration + ";" for m in struct.members]
             module.header += block(f"typedef struct {struct.name}", members, f" {struct.name};")

@@ -15,6 +15,30 @@
             <member><type>VkBool32</type> <name>prefersDedicated</name></member>
             <member><type>VkBool32</type> <name>requiresDedicated</name></member>
         </type>
+        <type category="struct" name="VkfStreamInfo" comment="How a swapchain's frames travel">
+            <member><type>VkExtent2D</type> <name>extent</name></member>
+            <member><type>uint32_t</type> <name>encoding</name><comment>enum vkf_encoding</comment></member>
+            <member><type>uint32_t</type> <name>flags</name><comment>enum vkf_stream_flags</comment></member>
+        </type>
+        <type category="struct" name="VkfFrameLabel" comment="What the update that carries a frame repeats">
+            <member><type>uint64_t</type> <name>number</name><comment>of the present, from 1</comment></member>
+            <member><type>uint64_t</type> <name>presentId</name><comment>the highest so far</comment></member>
+            <member><type>uint64_t</type> <name>presentedAt</name><comment>on the client's clock</comment></member>
+            <member><type>uint64_t</type> <name>droppable</name><comment>1 if a later one may replace it</comment></member>
+        </type>
+        <type category="struct" name="VkfFrame">
+            <member><type>VkSwapchainKHR</type> <name>swapchain</name></member>
+            <member><type>VkImage</type> <name>image</name></member>
+            <member><type>VkfFrameLabel</type> <name>label</name></member>
+        </type>
+        <type category="struct" name="VkfReceipt" comment="What has become of a swapchain's pieces. Times are in ns">
+            <member><type>uint64_t</type> <name>bytes</name><comment>that have arrived, in all</comment></member>
+            <member><type>uint64_t</type> <name>updates</name><comment>that are done with, in all</comment></member>
+            <member><type>uint64_t</type> <name>busy</name><comment>how long the link took over those bytes</comment></member>
+            <member><type>uint64_t</type> <name>transit</name><comment>of the quickest large update since the last receipt, or 0</comment></member>
+            <member><type>uint64_t</type> <name>echo</name><comment>when the last piece left, plus how long ago it arrived</comment></member>
+            <member><type>uint64_t</type> <name>decoder</name><comment>enum vkf_decoder_state</comment></member>
+        </type>
     </types>
     <commands>
         <command comment="Stands for every vkDestroy* and vkFreeMemory under a device">
@@ -82,6 +106,31 @@
             <proto><type>void</type> <name>vkfPatchMemory</name></proto>
             <param><type>VkDevice</type> <name>device</name></param>
             <param><type>uint64_t</type> <name>memory</name></param>
+        </command>
+        <command comment="The worker's part of a swapchain: read-back buffers and an encoder">
+            <proto><type>VkResult</type> <name>vkfOpenStream</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkfStreamInfo</type>* <name>pInfo</name></param>
+            <param><type>VkSwapchainKHR</type>* <name>pSwapchain</name></param>
+        </command>
+        <command comment="Signals the semaphore of an acquire, just ahead of the submission that waits for it">
+            <proto><type>VkResult</type> <name>vkfSignalAcquired</name></proto>
+            <param><type>VkQueue</type> <name>queue</name></param>
+            <param><type>VkSemaphore</type> <name>semaphore</name></param>
+        </command>
+        <command comment="A submission, announced like any other, that reads images back for their streams">
+            <proto><type>VkResult</type> <name>vkfPresentFrames</name></proto>
+            <param><type>VkQueue</type> <name>queue</name></param>
+            <param><type>uint32_t</type> <name>waitCount</name></param>
+            <param len="waitCount">const <type>VkSemaphore</type>* <name>pWaits</name></param>
+            <param><type>uint32_t</type> <name>frameCount</name></param>
+            <param len="frameCount">const <type>VkfFrame</type>* <name>pFrames</name></param>
+        </command>
+        <command comment="Sent by a thread of the driver's own, so the swapchain and its device may be gone">
+            <proto><type>void</type> <name>vkfAcknowledgeFrames</name></proto>
+            <param><type>VkPhysicalDevice</type> <name>physicalDevice</name></param>
+            <param><type>uint64_t</type> <name>swapchain</name></param>
+            <param>const <type>VkfReceipt</type>* <name>pReceipt</name></param>
         </command>
     </commands>
 </registry>

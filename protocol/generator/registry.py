@@ -91,6 +91,7 @@ class Feature:
     core: Version | None = None
     promoted: Version | None = None
     instance: bool = False
+    platform: str | None = None
     revision: str = ""
 
 
@@ -172,7 +173,7 @@ def read_command(registry: Registry, element: Element) -> None:
 def read_feature(element: Element) -> Feature:
     feature = Feature(element.get("name", ""), [], core=parse_version(element.get("name", "")),
                       promoted=parse_version(element.get("promotedto", "")),
-                      instance=element.get("type") == "instance")
+                      instance=element.get("type") == "instance", platform=element.get("platform"))
     for block in children(element, "require"):
         # Older registries have "feature" and "extension" where newer ones have "depends".
         conditions = [block.get(key) for key in ("depends", "feature", "extension")]

@@ -15,7 +15,8 @@
     X(COMMANDS, "commands")                                                                                            \
     X(MEMORY, "memory")                                                                                                \
     X(REPLIES, "replies")                                                                                              \
-    X(COMPLETIONS, "completions")
+    X(COMPLETIONS, "completions")                                                                                      \
+    X(FRAMES, "frames")
 
 #define VKF_KIND_CONSTANT(name, text) VKF_KIND_##name,
 enum vkf_kind { VKF_KINDS(VKF_KIND_CONSTANT) VKF_KIND_COUNT };

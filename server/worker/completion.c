@@ -56,6 +56,10 @@ static void report_finished(struct vkf_worker_queue *queue, struct vkf_ticket *t
     struct vkf_session *session = queue->device->session;
 
     report_progress(queue->device, ticket, true);
+    vkf_array_for_each (const struct vkf_kept, kept, &ticket->kept) {
+        if (kept->finished)
+            kept->finished(kept->data);
+    }
     /* Before the client hears, so that what it frees next is freed at once. */
     vkf_ticket_clear(ticket, &session->table);
 

@@ -74,11 +74,18 @@ void vkf_serve_DestroyObject(struct vkf_call *call, struct vkf_args_DestroyObjec
         vkf_reader_fail(&call->reader, "it names an object that does not exist, or cannot be destroyed by itself");
 }
 
-/* Objects that the client keeps to itself, such as fences, are not found, and go unnamed. */
+/* Objects that the client keeps to itself, such as fences, are not found, and go unnamed. So do swapchains, which
+ * the real driver does not know. */
+static const struct vkf_entry *find_nameable(struct vkf_call *call, uint64_t id)
+{
+    const struct vkf_entry *entry = vkf_call_find(call, id, VK_OBJECT_TYPE_UNKNOWN);
+
+    return entry && entry->type != VK_OBJECT_TYPE_SWAPCHAIN_KHR ? entry : NULL;
+}
 
 void vkf_serve_NameObject(struct vkf_call *call, struct vkf_args_NameObject *args)
 {
-    const struct vkf_entry *entry = vkf_call_find(call, args->object, VK_OBJECT_TYPE_UNKNOWN);
+    const struct vkf_entry *entry = find_nameable(call, args->object);
 
     if (entry && call->vk->SetDebugUtilsObjectName)
         call->vk->SetDebugUtilsObjectName(
@@ -88,7 +95,7 @@ void vkf_serve_NameObject(struct vkf_call *call, struct vkf_args_NameObject *arg
 
 void vkf_serve_TagObject(struct vkf_call *call, struct vkf_args_TagObject *args)
 {
-    const struct vkf_entry *entry = vkf_call_find(call, args->object, VK_OBJECT_TYPE_UNKNOWN);
+    const struct vkf_entry *entry = find_nameable(call, args->object);
 
     if (entry && call->vk->SetDebugUtilsObjectTag)
         call->vk->SetDebugUtilsObjectTag(

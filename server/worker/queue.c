@@ -27,6 +27,7 @@ void vkf_serve_GetDeviceQueue2(struct vkf_call *call, struct vkf_args_GetDeviceQ
     entry->dies_with_parent = true;
     queue->device = entry->device;
     queue->id = entry->id;
+    queue->family = info->queueFamilyIndex;
     pthread_mutex_init(&queue->lock, NULL);
     pthread_cond_init(&queue->has_work, NULL);
     vkf_list_init(&queue->submitted);
@@ -40,7 +41,9 @@ void vkf_ticket_clear(struct vkf_ticket *ticket, struct vkf_table *table)
         vkf_table_unpin(table, span->memory);
     vkf_array_for_each (struct vkf_event_watch, watch, &ticket->events)
         vkf_table_unpin(table, watch->event);
-    ticket->writes.count = ticket->events.count = 0;
+    vkf_array_for_each (struct vkf_kept, kept, &ticket->kept)
+        vkf_table_unpin(table, kept->entry);
+    ticket->writes.count = ticket->events.count = ticket->kept.count = 0;
 }
 
 static void destroy_tickets(struct vkf_worker_device *device, struct vkf_list *tickets)
@@ -51,6 +54,7 @@ static void destroy_tickets(struct vkf_worker_device *device, struct vkf_list *t
         device->vk.DestroyFence(device->handle, ticket->fence, NULL);
         vkf_array_finish(&ticket->writes);
         vkf_array_finish(&ticket->events);
+        vkf_array_finish(&ticket->kept);
         free(ticket);
     }
 }
@@ -161,6 +165,24 @@ static VkResult hand_over(struct vkf_call *call, VkResult result)
     pthread_cond_signal(&queue->has_work);
     queue->announced = NULL;
     return VK_SUCCESS;
+}
+
+bool vkf_queue_keep(struct vkf_call *call, struct vkf_kept kept)
+{
+    const struct vkf_worker_queue *queue = call->target->state;
+
+    if (!announced_fence(call, true) || !vkf_array_push(&queue->announced->kept, &kept))
+        return false;
+    vkf_table_pin(&call->session->table, kept.entry);
+    return true;
+}
+
+VkResult vkf_queue_submit_own(struct vkf_call *call, const VkSubmitInfo *info)
+{
+    VkFence fence = announced_fence(call, true);
+
+    return fence ? hand_over(call, call->vk->QueueSubmit((VkQueue)(uintptr_t)call->target->handle, 1, info, fence))
+                 : VK_ERROR_UNKNOWN;
 }
 
 VkResult vkf_serve_QueueSubmit(struct vkf_call *call, struct vkf_args_QueueSubmit *args)

@@ -10,6 +10,13 @@ struct vkf_written_span {
     uint64_t offset, size;
 };
 
+/* An object that must outlast a submission. */
+struct vkf_kept {
+    struct vkf_entry *entry;      /* pinned */
+    void (*finished)(void *data); /* or NULL; runs on the queue's thread before the client hears */
+    void *data;
+};
+
 /* One submission. */
 struct vkf_ticket {
     struct vkf_list node;
@@ -17,6 +24,7 @@ struct vkf_ticket {
     uint64_t serial;
     struct vkf_array writes; /* of struct vkf_written_span */
     struct vkf_array events; /* of struct vkf_event_watch */
+    struct vkf_array kept;   /* of struct vkf_kept */
 };
 
 /* The state of its entry. */
@@ -24,6 +32,7 @@ struct vkf_worker_queue {
     struct vkf_list node;
     struct vkf_worker_device *device;
     uint64_t id;
+    uint32_t family;
     struct vkf_ticket *announced; /* for the stream's thread */
     pthread_t thread;
     bool has_thread; /* from the first submission on */
@@ -33,6 +42,12 @@ struct vkf_worker_queue {
     struct vkf_list submitted, spare; /* of tickets */
     atomic_bool stopping;
 };
+
+struct vkf_call;
+
+/* For a call on a queue that stands for work of the worker's own. Both go with the submission that was announced. */
+bool vkf_queue_keep(struct vkf_call *call, struct vkf_kept kept);
+VkResult vkf_queue_submit_own(struct vkf_call *call, const VkSubmitInfo *info);
 
 /* Ends the threads and frees the queues. */
 void vkf_queues_stop(struct vkf_worker_device *device);

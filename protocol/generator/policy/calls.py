@@ -30,6 +30,14 @@ LOCAL = """
     CreateDebugUtilsMessenger DestroyDebugUtilsMessenger SubmitDebugUtilsMessage
     SetDebugUtilsObjectName SetDebugUtilsObjectTag
     CreateDebugReportCallback DestroyDebugReportCallback DebugReportMessage
+    CreateXcbSurface CreateXlibSurface CreateWaylandSurface CreateHeadlessSurface DestroySurface
+    GetPhysicalDeviceXcbPresentationSupport GetPhysicalDeviceXlibPresentationSupport
+    GetPhysicalDeviceWaylandPresentationSupport GetPhysicalDeviceSurfaceSupport
+    GetPhysicalDeviceSurfaceCapabilities GetPhysicalDeviceSurfaceCapabilities2
+    GetPhysicalDeviceSurfaceFormats GetPhysicalDeviceSurfaceFormats2 GetPhysicalDeviceSurfacePresentModes
+    GetPhysicalDevicePresentRectangles GetDeviceGroupPresentCapabilities GetDeviceGroupSurfacePresentModes
+    CreateSwapchain DestroySwapchain GetSwapchainImages
+    AcquireNextImage AcquireNextImage2 ReleaseSwapchainImages QueuePresent WaitForPresent
 """.split()
 
 # Cross the wire, from an entry point in the client that is written by hand: vkf_<stem>.

@@ -74,6 +74,11 @@ MAYBE_GARBAGE = {
     "VkWriteDescriptorSet.dstSet",
 }
 
+# 32-bit types whose values pass through a function on their way to the wire, wherever they stand.
+TRANSLATED = {
+    "VkImageLayout": "vkf_layout_on_server",
+}
+
 # Structures of offered extensions that stay off the wire.
 NOT_CHAINED = {
     # Holds a function pointer; messengers live in the client.

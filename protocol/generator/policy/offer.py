@@ -53,4 +53,18 @@ FORWARDED = """
 # Implemented by the client alone, whatever the real device has. Nothing of them crosses the wire.
 CLIENT_ONLY = """
     VK_EXT_debug_report
+    VK_EXT_headless_surface
+    VK_EXT_surface_maintenance1
+    VK_EXT_swapchain_maintenance1
+    VK_KHR_get_surface_capabilities2
+    VK_KHR_incremental_present
+    VK_KHR_present_id
+    VK_KHR_present_wait
+    VK_KHR_surface
+    VK_KHR_surface_protected_capabilities
+    VK_KHR_swapchain
+    VK_KHR_swapchain_mutable_format
+    VK_KHR_wayland_surface
+    VK_KHR_xcb_surface
+    VK_KHR_xlib_surface
 """.split()

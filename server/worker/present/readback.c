@@ -1,0 +1,131 @@
+#include "server/worker/present/readback.h"
+
+/* Memory that the host does not cache is many times slower to read, and the device's own is the slowest. */
+static uint32_t best_type(const VkPhysicalDeviceMemoryProperties *memory, uint32_t allowed)
+{
+    const VkMemoryPropertyFlags ordinary = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+                                           VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
+    uint32_t best = UINT32_MAX;
+    int best_score = -1;
+
+    for (uint32_t i = 0; i < memory->memoryTypeCount; i++) {
+        VkMemoryPropertyFlags flags = memory->memoryTypes[i].propertyFlags;
+        if (!(allowed >> i & 1) || !(flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) || flags & ~ordinary)
+            continue;
+        int score = 2 * !!(flags & VK_MEMORY_PROPERTY_HOST_CACHED_BIT) + !(flags & VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+        if (score > best_score) {
+            best = i;
+            best_score = score;
+        }
+    }
+    return best;
+}
+
+static VkResult allocate(struct vkf_readback *readback)
+{
+    struct vkf_worker_device *device = readback->device;
+    const VkPhysicalDeviceMemoryProperties *types = &device->physical->memory;
+    VkMemoryRequirements needs;
+
+    device->vk.GetBufferMemoryRequirements(device->handle, readback->buffer, &needs);
+    const VkMemoryAllocateInfo info = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+                                       .allocationSize = needs.size,
+                                       .memoryTypeIndex = best_type(types, needs.memoryTypeBits)};
+    if (info.memoryTypeIndex == UINT32_MAX)
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    readback->coherent = types->memoryTypes[info.memoryTypeIndex].propertyFlags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+
+    VkDeviceMemory memory;
+    VkResult result = device->vk.AllocateMemory(device->handle, &info, NULL, &memory);
+    if (result == VK_SUCCESS)
+        readback->memory = memory;
+    return result;
+}
+
+VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_device *device, VkExtent2D extent)
+{
+    const VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                     .size = (VkDeviceSize)extent.width * extent.height * sizeof(uint32_t),
+                                     .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    VkBuffer buffer;
+    VkResult result = device->vk.CreateBuffer(device->handle, &info, NULL, &buffer);
+
+    *readback = (struct vkf_readback){.device = device, .extent = extent};
+    if (result != VK_SUCCESS)
+        return result;
+    readback->buffer = buffer;
+    result = allocate(readback);
+    if (result == VK_SUCCESS)
+        result = device->vk.BindBufferMemory(device->handle, buffer, readback->memory, 0);
+    if (result == VK_SUCCESS)
+        result = device->vk.MapMemory(device->handle, readback->memory, 0, VK_WHOLE_SIZE, 0, &readback->mapped);
+    return result;
+}
+
+void vkf_readback_finish(struct vkf_readback *readback)
+{
+    struct vkf_worker_device *device = readback->device;
+
+    device->vk.DestroyCommandPool(device->handle, readback->pool, NULL);
+    device->vk.DestroyBuffer(device->handle, readback->buffer, NULL);
+    device->vk.FreeMemory(device->handle, readback->memory, NULL);
+}
+
+static VkResult prepare_commands(struct vkf_readback *readback, uint32_t family)
+{
+    struct vkf_worker_device *device = readback->device;
+    if (readback->pool && readback->family == family)
+        return device->vk.ResetCommandPool(device->handle, readback->pool, 0);
+
+    device->vk.DestroyCommandPool(device->handle, readback->pool, NULL);
+    readback->pool = VK_NULL_HANDLE;
+    const VkCommandPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
+                                          .queueFamilyIndex = family};
+    VkCommandPool pool;
+    VkResult result = device->vk.CreateCommandPool(device->handle, &info, NULL, &pool);
+    if (result != VK_SUCCESS)
+        return result;
+
+    readback->pool = pool;
+    readback->family = family;
+    const VkCommandBufferAllocateInfo one = {
+        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = pool, .commandBufferCount = 1};
+    return device->vk.AllocateCommandBuffers(device->handle, &one, &readback->commands);
+}
+
+VkResult vkf_readback_record(struct vkf_readback *readback, uint32_t family, VkImage image)
+{
+    static const VkCommandBufferBeginInfo begin = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
+                                                   .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
+    static const VkMemoryBarrier before = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, VK_ACCESS_MEMORY_WRITE_BIT,
+                                           VK_ACCESS_TRANSFER_READ_BIT | VK_ACCESS_TRANSFER_WRITE_BIT};
+    static const VkMemoryBarrier after = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, VK_ACCESS_TRANSFER_WRITE_BIT,
+                                          VK_ACCESS_HOST_READ_BIT};
+    const VkBufferImageCopy whole = {.imageSubresource = {.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT, .layerCount = 1},
+                                     .imageExtent = {readback->extent.width, readback->extent.height, 1}};
+    const struct vkf_dispatch *vk = &readback->device->vk;
+
+    VkResult result = prepare_commands(readback, family);
+    if (result == VK_SUCCESS)
+        result = vk->BeginCommandBuffer(readback->commands, &begin);
+    if (result != VK_SUCCESS)
+        return result;
+
+    /* Many programs present on the queue that drew without a semaphore, and get away with it elsewhere. */
+    vk->CmdPipelineBarrier(readback->commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 0, 1,
+                           &before, 0, NULL, 0, NULL);
+    vk->CmdCopyImageToBuffer(readback->commands, image, VK_IMAGE_LAYOUT_GENERAL, readback->buffer, 1, &whole);
+    vk->CmdPipelineBarrier(readback->commands, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &after,
+                           0, NULL, 0, NULL);
+    return vk->EndCommandBuffer(readback->commands);
+}
+
+const uint32_t *vkf_readback_pixels(const struct vkf_readback *readback)
+{
+    const VkMappedMemoryRange all = {
+        .sType = VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, .memory = readback->memory, .size = VK_WHOLE_SIZE};
+
+    if (!readback->coherent)
+        readback->device->vk.InvalidateMappedMemoryRanges(readback->device->handle, 1, &all);
+    return readback->mapped;
+}

@@ -1,0 +1,26 @@
+/* A buffer that a presented image is copied into, with the commands that do it. One thread at a time. */
+#pragma once
+
+#include "server/worker/device.h"
+
+struct vkf_readback {
+    struct vkf_worker_device *device;
+    VkExtent2D extent;
+    VkBuffer buffer;
+    VkDeviceMemory memory;
+    void *mapped;
+    bool coherent;
+    VkCommandPool pool; /* for `family`; null until the first copy */
+    uint32_t family;
+    VkCommandBuffer commands;
+};
+
+/* Needs vkf_readback_finish() also when it fails. */
+VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_device *device, VkExtent2D extent);
+void vkf_readback_finish(struct vkf_readback *readback);
+
+/* Records `commands` for a queue of that family. The image is in the general layout. */
+VkResult vkf_readback_record(struct vkf_readback *readback, uint32_t family, VkImage image);
+
+/* The packed pixels, once the commands have finished. */
+const uint32_t *vkf_readback_pixels(const struct vkf_readback *readback);
