@@ -6,6 +6,7 @@ void vkf_inbox_add(struct vkf_inbox *inbox, struct vkf_reader *r, size_t limit)
 {
     struct vkf_writer *update = &inbox->updates[inbox->complete % VKF_COUNT(inbox->updates)];
     uint64_t sent = vkf_get_u64(r);
+    uint32_t round_trip = vkf_get_u32(r);
     uint32_t flags = vkf_get_u32(r);
     size_t size = vkf_reader_left(r);
 
@@ -23,6 +24,7 @@ void vkf_inbox_add(struct vkf_inbox *inbox, struct vkf_reader *r, size_t limit)
         return;
     }
     inbox->flags |= flags;
+    inbox->round_trip = round_trip;
     if (flags & VKF_PIECE_LAST)
         inbox->complete++;
 }

@@ -12,6 +12,7 @@
 
 /* One frame is drawn, one travels and one is shown. */
 enum { ALWAYS_QUEUED = 3 };
+#define SHORT_ROUND_TRIP VKF_MILLISECONDS(2)
 
 /* An image is free once it has been read back. So, as on a local driver, all that its last present waited for has
  * finished when it is acquired again, which programs rely on to reuse what belongs to that image. */
@@ -27,15 +28,17 @@ static struct vkf_swapchain_image *oldest_free_image(struct vkf_swapchain_images
     return oldest;
 }
 
-/* A long link needs more frames under way to be kept full. But once the oldest has taken much longer than the quickest
- * ever did, they are queueing somewhere, and another would only add to the delay. */
+/* A long link needs more frames under way to be kept full, so those of the last round trip do not count. Any more would
+ * only queue somewhere and add to the delay. Time alone never turns a no into a yes. */
 static bool has_room(const struct vkf_swapchain *swapchain)
 {
     uint64_t queued = swapchain->presented.number - swapchain->finished.number;
-    uint64_t oldest = swapchain->present_times[(swapchain->finished.number + 1) % VKF_MAX_QUEUED_PRESENTS];
+    uint64_t last_counted = (swapchain->finished.number + ALWAYS_QUEUED) % VKF_MAX_QUEUED_PRESENTS;
+    uint64_t round_trip = swapchain->inbox.round_trip;
 
     return swapchain->presented.droppable || queued < ALWAYS_QUEUED ||
-           (queued < VKF_MAX_QUEUED_PRESENTS && vkf_now() - oldest < swapchain->least_latency * 3 / 2);
+           (queued < VKF_MAX_QUEUED_PRESENTS && round_trip > SHORT_ROUND_TRIP &&
+            vkf_now() - swapchain->present_times[last_counted] < round_trip);
 }
 
 struct acquisition {

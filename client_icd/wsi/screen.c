@@ -137,8 +137,6 @@ static void count_frame(struct vkf_swapchain *swapchain, const VkfFrameLabel *la
     stats->as_h264 += had_video;
     stats->total_latency += latency;
     stats->worst_latency = VKF_MAX(stats->worst_latency, latency);
-    if (!swapchain->least_latency || latency < swapchain->least_latency)
-        swapchain->least_latency = latency;
 }
 
 /* Checks the label, and returns whether the update is for the window. */

@@ -23,7 +23,6 @@ struct vkf_swapchain {
     bool retired, stopping;
     VkfFrameLabel presented, finished;               /* the last of each; a frame is finished once shown or dropped */
     uint64_t present_times[VKF_MAX_QUEUED_PRESENTS]; /* by number */
-    uint64_t least_latency;                          /* from present to screen, or 0 */
     struct vkf_inbox inbox;
     pthread_cond_t has_news; /* for the swapchain's thread */
 };

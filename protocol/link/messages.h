@@ -20,7 +20,8 @@ enum vkf_message_code {
     VKF_MESSAGE_EVENT_STATE = 5,
     /* u64 device, u32 count, then a u64 for each heap: bytes that the client may allocate without waiting. */
     VKF_MESSAGE_ALLOWANCE = 6,
-    /* u64 swapchain, u64 the worker's clock, u32 enum vkf_piece_flags, then the next bytes of an update. */
+    /* u64 swapchain, u64 the worker's clock, u32 the shortest round trip or 0, both in nanoseconds, u32 enum
+     * vkf_piece_flags, then the next bytes of an update. */
     VKF_MESSAGE_FRAME_PIECE = 7,
 };
 

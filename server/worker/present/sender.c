@@ -21,6 +21,7 @@ static void send_piece(struct vkf_stream *stream, const uint8_t *bytes, size_t s
     struct vkf_writer *w = &stream->piece;
     uint32_t flags = (last ? VKF_PIECE_LAST : 0) | (wants_video(stream) ? VKF_PIECE_WANTS_DECODER : 0) |
                      (stream->composer.lacks_encoder ? VKF_PIECE_NO_ENCODER : 0);
+    uint32_t round_trip = (uint32_t)stream->pace.least_round_trip;
 
     stream->pace.sent_bytes += size;
     pthread_mutex_unlock(&stream->lock);
@@ -28,6 +29,7 @@ static void send_piece(struct vkf_stream *stream, const uint8_t *bytes, size_t s
     vkf_put_start(w, VKF_MESSAGE_FRAME_PIECE);
     vkf_put_u64(w, stream->id);
     vkf_put_u64(w, vkf_now());
+    vkf_put_u32(w, round_trip);
     vkf_put_u32(w, flags);
     vkf_put(w, bytes, size);
     vkf_session_send(stream->device->session, VKF_KIND_FRAMES, w, VKF_FLUSH);
