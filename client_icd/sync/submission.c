@@ -33,18 +33,16 @@ void vkf_submission_destroy(struct vkf_submission *submission)
     free(submission);
 }
 
-/* Returns whether it is a timeline. */
-static bool add_use(struct vkf_submission *submission, struct vkf_array *uses, VkSemaphore handle, uint64_t value)
+static void add_use(struct vkf_submission *submission, struct vkf_array *uses, VkSemaphore handle, uint64_t value)
 {
     struct vkf_semaphore_use use = {.semaphore = vkf_semaphore_from(handle), .value = value};
 
     if (!use.semaphore)
-        return false;
+        return;
     if (vkf_array_push(uses, &use))
         vkf_object_ref(&use.semaphore->base);
     else
         submission->failed = true;
-    return use.semaphore->timeline;
 }
 
 void vkf_submission_add_wait(struct vkf_submission *submission, VkSemaphore handle, uint64_t value)
@@ -54,7 +52,7 @@ void vkf_submission_add_wait(struct vkf_submission *submission, VkSemaphore hand
 
 void vkf_submission_add_signal(struct vkf_submission *submission, VkSemaphore handle, uint64_t value)
 {
-    submission->signals_timeline |= add_use(submission, &submission->signals, handle, value);
+    add_use(submission, &submission->signals, handle, value);
 }
 
 void vkf_submission_add_commands(struct vkf_submission *submission, VkCommandBuffer handle)

@@ -19,7 +19,6 @@ struct vkf_submission {
     struct vkf_array commands;       /* of VkCommandBuffer */
     struct vkf_array events;         /* ids */
     struct vkf_reach reach;
-    bool signals_timeline;
     bool gated;  /* it may wait for something that the host has yet to do */
     bool failed; /* out of memory */
 };

@@ -10,6 +10,7 @@
 /* What differs between the three calls. */
 struct batch_kind {
     size_t size;
+    size_t wait_count_offset;
     void (*describe)(struct vkf_submission *submission, const void *batch);
     VkResult (*send)(VkQueue queue, uint32_t count, const void *batches);
 };
@@ -24,8 +25,22 @@ static VkResult signal_when_idle(struct vkf_queue *queue, VkFence fence)
     return link->lost ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
-/* The worker reports whole submissions. A program may await a timeline value and only then release the next batch, so a
- * batch that signals one ends a submission. */
+/* The worker reports whole submissions, and a program may learn that one batch has finished before it releases the
+ * next. So only a submission's first batch may wait, and only its last may signal. Returns the index after that one. */
+static uint32_t gather(struct vkf_submission *submission, const struct batch_kind *kind, const char *batches,
+                       uint32_t first, uint32_t count)
+{
+    uint32_t end = first;
+
+    for (; end < count && !submission->signals.count; end++) {
+        const char *batch = batches + end * kind->size;
+        if (end > first && *(const uint32_t *)(batch + kind->wait_count_offset))
+            break;
+        kind->describe(submission, batch);
+    }
+    return end;
+}
+
 static VkResult submit(VkQueue handle, const struct batch_kind *kind, uint32_t count, const void *batches,
                        VkFence fence)
 {
@@ -35,8 +50,8 @@ static VkResult submit(VkQueue handle, const struct batch_kind *kind, uint32_t c
 
     for (uint32_t first = 0, end = 0; first < count; first = end) {
         struct vkf_submission *submission = vkf_submission_create(queue);
-        while (submission && end < count && !submission->signals_timeline)
-            kind->describe(submission, (const char *)batches + end++ * kind->size);
+        if (submission)
+            end = gather(submission, kind, batches, first, count);
 
         VkResult result = submission ? vkf_submission_announce(submission, end == count ? fence : VK_NULL_HANDLE)
                                      : VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -86,7 +101,8 @@ static VkResult send_submit(VkQueue queue, uint32_t count, const void *batches)
 VKAPI_ATTR VkResult VKAPI_CALL vkf_QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo *pSubmits,
                                                VkFence fence)
 {
-    static const struct batch_kind kind = {sizeof *pSubmits, describe_submit, send_submit};
+    static const struct batch_kind kind = {sizeof *pSubmits, offsetof(VkSubmitInfo, waitSemaphoreCount),
+                                           describe_submit, send_submit};
 
     if (vkf_link_of(queue)->lost)
         return VK_ERROR_DEVICE_LOST;
@@ -116,7 +132,8 @@ static VkResult send_submit2(VkQueue queue, uint32_t count, const void *batches)
 VKAPI_ATTR VkResult VKAPI_CALL vkf_QueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2 *pSubmits,
                                                 VkFence fence)
 {
-    static const struct batch_kind kind = {sizeof *pSubmits, describe_submit2, send_submit2};
+    static const struct batch_kind kind = {sizeof *pSubmits, offsetof(VkSubmitInfo2, waitSemaphoreInfoCount),
+                                           describe_submit2, send_submit2};
 
     if (vkf_link_of(queue)->lost)
         return VK_ERROR_DEVICE_LOST;
@@ -155,7 +172,8 @@ static VkResult send_binding(VkQueue queue, uint32_t count, const void *batches)
 VKAPI_ATTR VkResult VKAPI_CALL vkf_QueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo *pBindInfo,
                                                    VkFence fence)
 {
-    static const struct batch_kind kind = {sizeof *pBindInfo, describe_binding, send_binding};
+    static const struct batch_kind kind = {sizeof *pBindInfo, offsetof(VkBindSparseInfo, waitSemaphoreCount),
+                                           describe_binding, send_binding};
 
     return submit(queue, &kind, count, pBindInfo, fence);
 }
