@@ -16,17 +16,34 @@ static void download(const struct vkf_ticket *ticket)
         vkf_memory_download(span->memory, span->offset, span->size);
 }
 
-/* Events are read first and reported last, so that the writes which an event stands for arrive ahead of it. Returns
- * whether there was anything to report. */
-static bool report_progress(struct vkf_worker_device *device, struct vkf_ticket *ticket, bool finished)
+/* An event also vouches for the work that its submission waited for, which another queue may have yet to report. */
+static void download_other_queues(const struct vkf_worker_queue *own)
 {
-    bool changed = finished;
+    vkf_list_for_each (node, &own->device->queues) {
+        struct vkf_worker_queue *queue = VKF_CONTAINER_OF(node, struct vkf_worker_queue, node);
+        if (queue == own)
+            continue;
+        pthread_mutex_lock(&queue->lock);
+        vkf_list_for_each (ticket, &queue->submitted)
+            download(VKF_CONTAINER_OF(ticket, struct vkf_ticket, node));
+        pthread_mutex_unlock(&queue->lock);
+    }
+}
+
+/* Events are read first and reported last, so that the writes which an event stands for arrive ahead of it. Returns
+ * whether an event has changed. */
+static bool report_progress(struct vkf_worker_queue *queue, struct vkf_ticket *ticket, bool finished)
+{
+    struct vkf_worker_device *device = queue->device;
+    bool changed = false;
 
     if (ticket->events.count)
         pthread_mutex_lock(&device->event_lock);
     vkf_array_for_each (struct vkf_event_watch, watch, &ticket->events)
         changed |= vkf_event_poll(watch);
     if (changed)
+        download_other_queues(queue);
+    if (changed || finished)
         download(ticket);
     vkf_array_for_each (struct vkf_event_watch, watch, &ticket->events)
         vkf_event_report(watch);
@@ -44,7 +61,7 @@ static VkResult await_fence(struct vkf_worker_queue *queue, struct vkf_ticket *t
         VkResult result = device->vk.WaitForFences(device->handle, 1, &ticket->fence, VK_TRUE, slice);
         if (result != VK_TIMEOUT || queue->stopping)
             return result;
-        if (ticket->events.count && report_progress(device, ticket, false))
+        if (ticket->events.count && report_progress(queue, ticket, false))
             vkf_channel_flush(&device->session->channel);
         else if (slice < LONGEST_EVENT_SLICE)
             slice *= 2;
@@ -55,13 +72,15 @@ static void report_finished(struct vkf_worker_queue *queue, struct vkf_ticket *t
 {
     struct vkf_session *session = queue->device->session;
 
-    report_progress(queue->device, ticket, true);
+    report_progress(queue, ticket, true);
     vkf_array_for_each (const struct vkf_kept, kept, &ticket->kept) {
         if (kept->finished)
             kept->finished(kept->data);
     }
     /* Before the client hears, so that what it frees next is freed at once. */
+    pthread_mutex_lock(&queue->lock);
     vkf_ticket_clear(ticket, &session->table);
+    pthread_mutex_unlock(&queue->lock);
 
     uint8_t bytes[32];
     struct vkf_writer w;

@@ -69,7 +69,10 @@ void vkf_queues_stop(struct vkf_worker_device *device)
         pthread_mutex_unlock(&queue->lock);
         if (queue->has_thread)
             pthread_join(queue->thread, NULL);
-
+    }
+    /* Only now, since each thread looks at the other queues. */
+    vkf_list_for_each (node, &device->queues) {
+        struct vkf_worker_queue *queue = VKF_CONTAINER_OF(node, struct vkf_worker_queue, node);
         if (queue->announced)
             vkf_list_append(&queue->spare, &queue->announced->node);
         destroy_tickets(device, &queue->submitted);
