@@ -95,11 +95,15 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_GetQueryPoolResults(VkDevice device, VkQueryP
     question.answers = calloc(count, question.stride);
     if (!question.answers)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (!answer_locally(&question))
+    bool local = answer_locally(&question);
+    if (!local)
         result = vkf_call_GetQueryPoolResults(device, handle, first, count, count * question.stride, question.answers,
                                               question.stride, flags | VK_QUERY_RESULT_WITH_AVAILABILITY_BIT);
-    if (result >= 0)
-        result = deliver(&question, pData, stride);
+    if (result >= 0) {
+        /* Drivers differ in whether a partial result is a success, so the verdict of one that was asked stands. */
+        VkResult found = deliver(&question, pData, stride);
+        result = local ? found : result;
+    }
     free(question.answers);
     return result;
 }
