@@ -52,6 +52,8 @@ READ_ONLY_IF = {
     "VkPipelineViewportStateCreateInfo.pScissors": pipeline_reads("SCISSORS"),
     "VkPipelineViewportStateCreateInfo.pViewports": pipeline_reads("VIEWPORTS"),
     "VkRenderingAttachmentInfo.resolveImageView": "{0}->imageView && {0}->resolveMode != VK_RESOLVE_MODE_NONE",
+    # Only a command buffer's writer has a watch, and a write in a command is a push.
+    "VkWriteDescriptorSet.dstSet": "!w->watch",
     "VkWriteDescriptorSet.pBufferInfo": "vkf_descriptor_class({0}->descriptorType) == VKF_DESCRIPTOR_BUFFER",
     "VkWriteDescriptorSet.pImageInfo": "vkf_descriptor_class({0}->descriptorType) == VKF_DESCRIPTOR_IMAGE",
     "VkWriteDescriptorSet.pTexelBufferView": "vkf_descriptor_class({0}->descriptorType) == VKF_DESCRIPTOR_TEXEL",
@@ -122,7 +124,6 @@ USES = {
     "VkCommandBufferInheritanceInfo.renderPass": "HOLD",
     "VkDescriptorImageInfo.sampler": "HOLD",
     "VkPipelineLayout": "HOLD",
-    "VkWriteDescriptorSet.dstSet": "HOLD",
     "VkBuffer": "WRITE",
     "VkBufferView": "WRITE",
     "VkImage": "WRITE",
