@@ -4,8 +4,8 @@ find_file(VKFERRY_SWIFTSHADER NAMES vk_swiftshader_icd.json
           PATHS /usr/lib/chromium /usr/share/vulkan/icd.d DOC "The manifest of SwiftShader, for the tests")
 
 add_library(vkf_rig STATIC
-    capture.c check.c commands.c device.c environment.c messages.c objects.c pipelines.c process.c random.c
-    resources.c server.c stats.c variant.c)
+    capture.c check.c commands.c device.c environment.c messages.c objects.c passes.c pipelines.c process.c
+    random.c resources.c server.c stats.c variant.c)
 target_link_libraries(vkf_rig PUBLIC Vulkan::Vulkan PkgConfig::CMOCKA Threads::Threads)
 target_compile_definitions(vkf_rig PUBLIC
     VKF_RIG_DAEMON="${PROJECT_BINARY_DIR}/bin/vkferryd"
@@ -13,6 +13,7 @@ target_compile_definitions(vkf_rig PUBLIC
     VKF_RIG_MANIFEST="${VKFERRY_MANIFEST}"
     VKF_RIG_LAVAPIPE="${VKFERRY_LAVAPIPE}"
     VKF_RIG_SWIFTSHADER="${VKFERRY_SWIFTSHADER}"
+    VKF_RIG_SHAPES="${VKF_SHAPES_FOLDER}"
     VKF_RIG_LAYER_SETTINGS="${CMAKE_CURRENT_SOURCE_DIR}/vk_layer_settings.txt")
 
 add_subdirectory(selftest)

@@ -24,6 +24,29 @@ void vkf_rig_submit_and_wait(struct vkf_rig_device *device, uint32_t count, cons
 /* Adds a barrier, ends the command buffer, submits it and waits. It stays executable. */
 void vkf_rig_end_and_run(struct vkf_rig_device *device, VkCommandBuffer cmd);
 
+/* One batch for vkf_rig_submit_batches(). Any handle may be null; a binary semaphore ignores its value. */
+struct vkf_rig_batch {
+    VkSemaphore wait;
+    uint64_t wait_value;
+    VkCommandBuffer cmd;
+    VkSemaphore signal;
+    uint64_t signal_value;
+};
+
+/* Up to four, in one vkQueueSubmit2. */
+void vkf_rig_submit_batches(VkQueue queue, uint32_t count, const struct vkf_rig_batch *batches, VkFence fence);
+
+/* Adds a barrier, ends the command buffer and returns it. */
+VkCommandBuffer vkf_rig_end(VkCommandBuffer cmd);
+
+/* Records a wait for an event that the host sets, with a barrier for the host's writes. */
+void vkf_rig_wait_for_host(VkCommandBuffer cmd, VkEvent event);
+
+/* The host's side of timelines and events. */
+void vkf_rig_signal(struct vkf_rig_device *device, VkSemaphore timeline, uint64_t value);
+VkResult vkf_rig_wait_for_value(struct vkf_rig_device *device, VkSemaphore timeline, uint64_t value, uint64_t timeout);
+void vkf_rig_await_event(struct vkf_rig_device *device, VkEvent event, VkResult status);
+
 VkFence vkf_rig_fence(struct vkf_rig_device *device, VkFenceCreateFlags flags);
 VkSemaphore vkf_rig_semaphore(struct vkf_rig_device *device);
 VkSemaphore vkf_rig_timeline(struct vkf_rig_device *device, uint64_t value);

@@ -5,7 +5,10 @@
 
 #include "tests/support/capture.h"
 #include "tests/support/check.h"
+#include "tests/support/environment.h"
 #include "tests/support/objects.h"
+
+enum { MAX_FAMILIES = 16 };
 
 static uint32_t count_strings(const char *const *list)
 {
@@ -19,6 +22,8 @@ static uint32_t count_strings(const char *const *list)
 void vkf_rig_select_driver(const struct vkf_rig_driver *driver)
 {
     setenv("VK_DRIVER_FILES", driver->manifest, 1);
+    if (driver->layer)
+        vkf_rig_set_environment(VKF_STRINGS(VKF_RIG_LAYER_PATH));
 }
 
 void vkf_rig_select_server(const struct vkf_rig_server *server)
@@ -31,7 +36,7 @@ void vkf_rig_select_server(const struct vkf_rig_server *server)
         setenv("VKFERRY_DISABLE", disable, 1);
 }
 
-static void create_instance(struct vkf_rig_device *device, const struct vkf_rig_options *options)
+static void create_instance(struct vkf_rig_device *device, const char *layer, const struct vkf_rig_options *options)
 {
     const char *extensions[16] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME};
     uint32_t count = count_strings(options->instance_extensions);
@@ -41,6 +46,7 @@ static void create_instance(struct vkf_rig_device *device, const struct vkf_rig_
     for (uint32_t i = 0; i < count; i++)
         extensions[i + 1] = options->instance_extensions[i];
 
+    const char *layers[] = {"VK_LAYER_KHRONOS_validation", layer};
     const VkApplicationInfo application = {
         .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
         .pApplicationName = "vkferry test",
@@ -49,8 +55,8 @@ static void create_instance(struct vkf_rig_device *device, const struct vkf_rig_
     const VkInstanceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
         .pApplicationInfo = &application,
-        .enabledLayerCount = options->validation_layer,
-        .ppEnabledLayerNames = VKF_STRINGS("VK_LAYER_KHRONOS_validation"),
+        .enabledLayerCount = options->validation_layer + (layer != NULL),
+        .ppEnabledLayerNames = layers + !options->validation_layer,
         .enabledExtensionCount = count + 1,
         .ppEnabledExtensionNames = extensions,
     };
@@ -69,12 +75,15 @@ static void check_name(const struct vkf_rig_device *device, const struct vkf_rig
     free(expected);
 }
 
-static void find_physical_device(struct vkf_rig_device *device)
+static void find_physical_device(struct vkf_rig_device *device, const struct vkf_rig_driver *driver, uint32_t index)
 {
-    uint32_t count = 1;
+    VkPhysicalDevice all[2];
+    uint32_t count = VKF_COUNT(all);
 
-    vkf_assert_success(vkEnumeratePhysicalDevices(device->instance, &count, &device->physical));
-    assert_int_equal(count, 1);
+    vkf_assert_success(vkEnumeratePhysicalDevices(device->instance, &count, all));
+    assert_int_equal(count, driver == &vkf_rig_shapes ? 2 : 1);
+    assert_true(index < count);
+    device->physical = all[index];
     vkGetPhysicalDeviceProperties(device->physical, &device->properties);
     vkGetPhysicalDeviceMemoryProperties(device->physical, &device->memory);
     assert_true(device->properties.apiVersion >= VK_API_VERSION_1_3);
@@ -83,7 +92,7 @@ static void find_physical_device(struct vkf_rig_device *device)
 static uint32_t find_family(VkPhysicalDevice physical)
 {
     const VkQueueFlags needed = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
-    VkQueueFamilyProperties families[16];
+    VkQueueFamilyProperties families[MAX_FAMILIES];
     uint32_t count = VKF_COUNT(families);
 
     vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, families);
@@ -108,6 +117,23 @@ bool vkf_rig_has_extension(const struct vkf_rig_device *device, const char *name
     return found;
 }
 
+static uint32_t list_queues(VkPhysicalDevice physical, VkDeviceQueueCreateInfo queues[MAX_FAMILIES])
+{
+    static const float priorities[] = {1, 1};
+    VkQueueFamilyProperties families[MAX_FAMILIES];
+    uint32_t count = MAX_FAMILIES;
+
+    vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, families);
+    for (uint32_t i = 0; i < count; i++)
+        queues[i] = (VkDeviceQueueCreateInfo){
+            .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+            .queueFamilyIndex = i,
+            .queueCount = VKF_MIN(families[i].queueCount, VKF_COUNT(priorities)),
+            .pQueuePriorities = priorities,
+        };
+    return count;
+}
+
 static void create_device(struct vkf_rig_device *device, const struct vkf_rig_options *options)
 {
     VkPhysicalDeviceVulkan13Features v13 = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES};
@@ -124,17 +150,12 @@ static void create_device(struct vkf_rig_device *device, const struct vkf_rig_op
             vkf_fail("%s does not offer %s", device->properties.deviceName, options->extensions[i]);
     }
 
-    const VkDeviceQueueCreateInfo queue = {
-        .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
-        .queueFamilyIndex = device->family,
-        .queueCount = 1,
-        .pQueuePriorities = &(float){1},
-    };
+    VkDeviceQueueCreateInfo queues[MAX_FAMILIES];
     const VkDeviceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
         .pNext = &features,
-        .queueCreateInfoCount = 1,
-        .pQueueCreateInfos = &queue,
+        .queueCreateInfoCount = list_queues(device->physical, queues),
+        .pQueueCreateInfos = queues,
         .enabledExtensionCount = count_strings(options->extensions),
         .ppEnabledExtensionNames = options->extensions,
     };
@@ -164,13 +185,39 @@ static struct vkf_rig_device *open_selected(const struct vkf_rig_driver *driver,
         options = &defaults;
     device->server = server;
     device->allocator = options->allocator;
-    create_instance(device, options);
-    find_physical_device(device);
+    create_instance(device, server ? NULL : driver->layer, options);
+    find_physical_device(device, driver, 0);
     check_name(device, driver);
     device->family = find_family(device->physical);
     create_device(device, options);
     create_pool(device);
     return device;
+}
+
+struct vkf_rig_device *vkf_rig_open_sibling(const struct vkf_rig_device *elder, uint32_t physical_index)
+{
+    struct vkf_rig_device *device = vkf_rig_allocate(sizeof(*device));
+
+    device->server = elder->server;
+    device->instance = elder->instance;
+    find_physical_device(device, vkf_rig_variant()->driver, physical_index);
+    device->family = find_family(device->physical);
+    create_device(device, &(struct vkf_rig_options){0});
+    create_pool(device);
+    return device;
+}
+
+static void destroy_device(struct vkf_rig_device *device)
+{
+    vkDeviceWaitIdle(device->handle);
+    vkf_rig_destroy_all(device);
+    vkDestroyDevice(device->handle, device->allocator);
+}
+
+void vkf_rig_close_sibling(struct vkf_rig_device *device)
+{
+    destroy_device(device);
+    free(device);
 }
 
 struct vkf_rig_device *vkf_rig_open_native(const struct vkf_rig_options *options)
@@ -198,9 +245,7 @@ void vkf_rig_close(struct vkf_rig_device *device)
 {
     struct vkf_rig_server *server = device->server;
 
-    vkDeviceWaitIdle(device->handle);
-    vkf_rig_destroy_all(device);
-    vkDestroyDevice(device->handle, device->allocator);
+    destroy_device(device);
     vkf_rig_messages_finish(&device->messages, device->instance);
     vkDestroyInstance(device->instance, device->allocator);
 

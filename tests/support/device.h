@@ -24,7 +24,7 @@ struct vkf_rig_device {
     VkInstance instance;
     VkPhysicalDevice physical;
     VkDevice handle;
-    VkQueue queue; /* graphics, compute and transfer */
+    VkQueue queue; /* graphics, compute and transfer; up to two of every family are created */
     uint32_t family;
     VkCommandPool pool; /* its buffers can be reset one by one */
     const VkAllocationCallbacks *allocator;
@@ -49,6 +49,10 @@ struct vkf_rig_device *vkf_rig_open_remote(struct vkf_rig_server *server, const 
  * test has neither asserted nor cleared, or if the layer under a checked server has complained.
  */
 void vkf_rig_close(struct vkf_rig_device *device);
+
+/* Another device of the same instance, which is closed ahead of it. */
+struct vkf_rig_device *vkf_rig_open_sibling(const struct vkf_rig_device *elder, uint32_t physical_index);
+void vkf_rig_close_sibling(struct vkf_rig_device *device);
 
 /* For a test that creates its own instance: makes the loader see only this server, or only this real driver. */
 void vkf_rig_select_server(const struct vkf_rig_server *server);

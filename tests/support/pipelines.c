@@ -30,12 +30,21 @@ static VkPipelineShaderStageCreateInfo stage(struct vkf_rig_device *device, VkSh
     };
 }
 
+static bool updates_after_bind(const struct vkf_rig_pipeline *pipeline)
+{
+    return pipeline->bindings.flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT;
+}
+
 static void create_set_layout(struct vkf_rig_device *device, struct vkf_rig_pipeline *pipeline)
 {
     VkDescriptorSetLayoutBinding bindings[VKF_COUNT(pipeline->bindings.types)];
+    VkDescriptorBindingFlags flags[VKF_COUNT(bindings)];
+    const VkDescriptorSetLayoutBindingFlagsCreateInfo after_bind = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, NULL, pipeline->bindings.count, flags};
 
     for (uint32_t i = 0; i < pipeline->bindings.count; i++) {
         VkDescriptorType type = pipeline->bindings.types[i];
+        flags[i] = VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT;
         bindings[i] = (VkDescriptorSetLayoutBinding){
             .binding = i,
             .descriptorType = type,
@@ -46,6 +55,7 @@ static void create_set_layout(struct vkf_rig_device *device, struct vkf_rig_pipe
     }
     const VkDescriptorSetLayoutCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
+        .pNext = updates_after_bind(pipeline) ? &after_bind : NULL,
         .flags = pipeline->bindings.flags,
         .bindingCount = pipeline->bindings.count,
         .pBindings = bindings,
@@ -57,22 +67,22 @@ static void create_set_layout(struct vkf_rig_device *device, struct vkf_rig_pipe
 static void allocate_set(struct vkf_rig_device *device, struct vkf_rig_pipeline *pipeline)
 {
     VkDescriptorPoolSize sizes[VKF_COUNT(pipeline->bindings.types)];
-    VkDescriptorPool pool;
 
     for (uint32_t i = 0; i < pipeline->bindings.count; i++)
         sizes[i] = (VkDescriptorPoolSize){.type = pipeline->bindings.types[i], .descriptorCount = 1};
     const VkDescriptorPoolCreateInfo pool_info = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+        .flags = updates_after_bind(pipeline) ? VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT : 0,
         .maxSets = 1,
         .poolSizeCount = pipeline->bindings.count,
         .pPoolSizes = sizes,
     };
-    vkf_assert_success(vkCreateDescriptorPool(device->handle, &pool_info, device->allocator, &pool));
-    vkf_rig_own(device, DESCRIPTOR_POOL, pool);
+    vkf_assert_success(vkCreateDescriptorPool(device->handle, &pool_info, device->allocator, &pipeline->pool));
+    vkf_rig_own(device, DESCRIPTOR_POOL, pipeline->pool);
 
     const VkDescriptorSetAllocateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
-        .descriptorPool = pool,
+        .descriptorPool = pipeline->pool,
         .descriptorSetCount = 1,
         .pSetLayouts = &pipeline->set_layout,
     };
@@ -160,6 +170,7 @@ struct vkf_rig_pipeline vkf_rig_graphics_pipeline(struct vkf_rig_device *device,
     };
     const VkPipelineRenderingCreateInfo rendering = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO,
+        .viewMask = graphics->view_mask,
         .colorAttachmentCount = graphics->color != VK_FORMAT_UNDEFINED,
         .pColorAttachmentFormats = &graphics->color,
         .depthAttachmentFormat = graphics->depth,

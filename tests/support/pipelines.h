@@ -23,6 +23,7 @@ struct vkf_rig_pipeline {
     VkPipelineBindPoint bind_point;
     VkPipelineLayout layout;
     VkDescriptorSetLayout set_layout;
+    VkDescriptorPool pool;
     VkDescriptorSet set; /* null without bindings, and for push descriptors */
     struct vkf_rig_bindings bindings;
 };
@@ -36,6 +37,7 @@ struct vkf_rig_graphics {
     VkFormat depth;           /* if defined, depth is tested (less or equal) and written */
     VkRenderPass render_pass; /* null for dynamic rendering */
     uint32_t subpass;
+    uint32_t view_mask;                                       /* for dynamic rendering */
     const VkPipelineVertexInputStateCreateInfo *vertex_input; /* NULL for none */
     const VkPipelineColorBlendAttachmentState *blend;         /* NULL to overwrite */
 };

@@ -43,8 +43,8 @@ VkBuffer vkf_rig_unbound_buffer(struct vkf_rig_device *device, VkDeviceSize size
     return buffer;
 }
 
-static struct vkf_rig_buffer bound_buffer(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage,
-                                          VkMemoryPropertyFlags properties)
+struct vkf_rig_buffer vkf_rig_buffer_in(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage,
+                                        VkMemoryPropertyFlags properties)
 {
     bool addressed = usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     struct vkf_rig_buffer buffer = {.size = size};
@@ -61,7 +61,7 @@ static struct vkf_rig_buffer bound_buffer(struct vkf_rig_device *device, VkDevic
 
 struct vkf_rig_buffer vkf_rig_mapped_buffer(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage)
 {
-    struct vkf_rig_buffer buffer = bound_buffer(device, size, usage, VKF_RIG_MAPPABLE);
+    struct vkf_rig_buffer buffer = vkf_rig_buffer_in(device, size, usage, VKF_RIG_MAPPABLE);
 
     vkf_assert_success(vkMapMemory(device->handle, buffer.memory, 0, VK_WHOLE_SIZE, 0, &buffer.data));
     return buffer;
@@ -69,7 +69,7 @@ struct vkf_rig_buffer vkf_rig_mapped_buffer(struct vkf_rig_device *device, VkDev
 
 struct vkf_rig_buffer vkf_rig_local_buffer(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage)
 {
-    return bound_buffer(device, size, usage, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+    return vkf_rig_buffer_in(device, size, usage, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
 }
 
 void vkf_rig_destroy_buffer(struct vkf_rig_device *device, const struct vkf_rig_buffer *buffer)
@@ -147,8 +147,10 @@ static void make_general(struct vkf_rig_device *device, const struct vkf_rig_ima
     run_once(device, cmd);
 }
 
-struct vkf_rig_image vkf_rig_image(struct vkf_rig_device *device, VkFormat format, uint32_t width, uint32_t height,
-                                   VkImageUsageFlags usage)
+/* Linear if it is given memory. */
+static struct vkf_rig_image create_image(struct vkf_rig_device *device, VkFormat format, uint32_t width,
+                                         uint32_t height, VkImageUsageFlags usage, VkDeviceMemory memory,
+                                         VkDeviceSize offset)
 {
     const VkImageUsageFlags transfer = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
     const VkImageCreateInfo info = {
@@ -159,6 +161,7 @@ struct vkf_rig_image vkf_rig_image(struct vkf_rig_device *device, VkFormat forma
         .mipLevels = 1,
         .arrayLayers = 1,
         .samples = VK_SAMPLE_COUNT_1_BIT,
+        .tiling = memory ? VK_IMAGE_TILING_LINEAR : VK_IMAGE_TILING_OPTIMAL,
         .usage = usage | transfer,
     };
     struct vkf_rig_image image = {.format = format, .extent = {width, height}, .aspects = aspects_of(format)};
@@ -167,12 +170,36 @@ struct vkf_rig_image vkf_rig_image(struct vkf_rig_device *device, VkFormat forma
     vkf_assert_success(vkCreateImage(device->handle, &info, device->allocator, &image.handle));
     vkf_rig_own(device, IMAGE, image.handle);
     vkGetImageMemoryRequirements(device->handle, image.handle, &requirements);
-    image.memory = vkf_rig_memory(device, &requirements, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0);
-    vkf_assert_success(vkBindImageMemory(device->handle, image.handle, image.memory, 0));
+    image.memory = memory ? memory : vkf_rig_memory(device, &requirements, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0);
+    vkf_assert_success(vkBindImageMemory(device->handle, image.handle, image.memory, offset));
     if (usage & ~transfer)
         create_view(device, &image);
     make_general(device, &image);
     return image;
+}
+
+struct vkf_rig_image vkf_rig_image(struct vkf_rig_device *device, VkFormat format, uint32_t width, uint32_t height,
+                                   VkImageUsageFlags usage)
+{
+    return create_image(device, format, width, height, usage, VK_NULL_HANDLE, 0);
+}
+
+struct vkf_rig_image vkf_rig_linear_image(struct vkf_rig_device *device, VkFormat format, uint32_t width,
+                                          uint32_t height, VkImageUsageFlags usage, VkDeviceMemory memory,
+                                          VkDeviceSize offset)
+{
+    return create_image(device, format, width, height, usage, memory, offset);
+}
+
+VkQueryPool vkf_rig_query_pool(struct vkf_rig_device *device, VkQueryType type, uint32_t count,
+                               VkQueryPipelineStatisticFlags statistics)
+{
+    const VkQueryPoolCreateInfo info = {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, NULL, 0, type, count, statistics};
+    VkQueryPool pool;
+
+    vkf_assert_success(vkCreateQueryPool(device->handle, &info, device->allocator, &pool));
+    vkf_rig_own(device, QUERY_POOL, pool);
+    return pool;
 }
 
 void vkf_rig_write_buffer(struct vkf_rig_device *device, VkBuffer buffer, const void *bytes, size_t size)

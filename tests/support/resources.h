@@ -37,9 +37,21 @@ struct vkf_rig_buffer vkf_rig_mapped_buffer(struct vkf_rig_device *device, VkDev
 /* Device-local and not mapped. */
 struct vkf_rig_buffer vkf_rig_local_buffer(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage);
 
+/* Not mapped, in the first type that has these properties. */
+struct vkf_rig_buffer vkf_rig_buffer_in(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage,
+                                        VkMemoryPropertyFlags properties);
+
 /* Two-dimensional, with one level and layer, and already in VK_IMAGE_LAYOUT_GENERAL, which takes a submit. */
 struct vkf_rig_image vkf_rig_image(struct vkf_rig_device *device, VkFormat format, uint32_t width, uint32_t height,
                                    VkImageUsageFlags usage);
+
+/* The same with linear tiling, in the test's own memory. */
+struct vkf_rig_image vkf_rig_linear_image(struct vkf_rig_device *device, VkFormat format, uint32_t width,
+                                          uint32_t height, VkImageUsageFlags usage, VkDeviceMemory memory,
+                                          VkDeviceSize offset);
+
+VkQueryPool vkf_rig_query_pool(struct vkf_rig_device *device, VkQueryType type, uint32_t count,
+                               VkQueryPipelineStatisticFlags statistics);
 
 void vkf_rig_destroy_buffer(struct vkf_rig_device *device, const struct vkf_rig_buffer *buffer);
 

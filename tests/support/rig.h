@@ -14,6 +14,7 @@
 #include "tests/support/environment.h"
 #include "tests/support/messages.h"
 #include "tests/support/objects.h"
+#include "tests/support/passes.h"
 #include "tests/support/pipelines.h"
 #include "tests/support/process.h"
 #include "tests/support/random.h"

@@ -45,13 +45,17 @@ static void start_daemon(struct vkf_rig_server *server, const struct vkf_rig_ser
     char *driver = vkf_rig_format("VK_DRIVER_FILES=%s", server->driver->manifest);
     const char *argv[MAX_STRINGS] = {VKF_RIG_DAEMON, "--listen", address};
     const char *environment[MAX_STRINGS] = {driver, "VKFERRY_SERVER", "VKFERRY_STATS", "VKFERRY_DISABLE"};
+    char *layer = vkf_rig_format("VK_INSTANCE_LAYERS=%s", server->driver->layer ? server->driver->layer : "");
 
     append(argv, options->arguments);
+    if (server->driver->layer)
+        append(environment, VKF_STRINGS(VKF_RIG_LAYER_PATH, layer));
     if (options->checked)
         append(environment, VKF_STRINGS(VKF_RIG_LAYER_VARIABLES));
     append(environment, options->environment);
     vkf_rig_process_start(&server->process,
                           &(struct vkf_rig_command){.argv = argv, .environment = environment, .merge_output = true});
+    free(layer);
     free(driver);
     free(address);
 }
@@ -63,7 +67,7 @@ struct vkf_rig_server *vkf_rig_server_start(const struct vkf_rig_server_options 
     if (!options)
         options = &defaults;
     const struct vkf_rig_driver *driver = options->driver ? options->driver : &vkf_rig_lavapipe;
-    if (access(driver->manifest, R_OK) != 0)
+    if (!driver->layer && access(driver->manifest, R_OK) != 0)
         vkf_fail("%s is not installed. Run scripts/install-deps and configure again.", driver->device_name);
 
     struct vkf_rig_server *server = vkf_rig_allocate(sizeof(*server));

@@ -7,6 +7,9 @@
 
 const struct vkf_rig_driver vkf_rig_lavapipe = {.manifest = VKF_RIG_LAVAPIPE, .device_name = "llvmpipe"};
 const struct vkf_rig_driver vkf_rig_swiftshader = {.manifest = VKF_RIG_SWIFTSHADER, .device_name = "SwiftShader"};
+const struct vkf_rig_driver vkf_rig_shapes = {.manifest = VKF_RIG_LAVAPIPE ":" VKF_RIG_SHAPES "/second_device.json",
+                                              .device_name = "shapes",
+                                              .layer = "VK_LAYER_VKFERRY_shapes"};
 
 static const struct vkf_rig_variant variants[] = {
     {.name = "tcp", .driver = &vkf_rig_lavapipe},
@@ -16,6 +19,7 @@ static const struct vkf_rig_variant variants[] = {
     {.name = "plain", .driver = &vkf_rig_lavapipe, .disable = "async,caches"},
     {.name = "swiftshader", .driver = &vkf_rig_swiftshader},
     {.name = "checked", .driver = &vkf_rig_lavapipe, .checked = true},
+    {.name = "shapes", .driver = &vkf_rig_shapes},
 };
 
 const struct vkf_rig_variant *vkf_rig_variant(void)

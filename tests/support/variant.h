@@ -6,10 +6,15 @@
 struct vkf_rig_driver {
     const char *manifest;
     const char *device_name; /* how its device's name begins */
+    const char *layer;       /* a layer of the tests' own that belongs on top of it, or NULL */
 };
 
 extern const struct vkf_rig_driver vkf_rig_lavapipe;
 extern const struct vkf_rig_driver vkf_rig_swiftshader;
+extern const struct vkf_rig_driver vkf_rig_shapes; /* two devices, as tests/shapes/shapes.h describes them */
+
+/* The variable that lets the loader find a driver's layer. */
+#define VKF_RIG_LAYER_PATH ("VK_ADD_LAYER_PATH=" VKF_RIG_SHAPES "/layers")
 
 struct vkf_rig_variant {
     const char *name;

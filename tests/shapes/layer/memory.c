@@ -1,0 +1,164 @@
+/* Heaps that run out, memory that starts dirty, a cache that only flushing and invalidating reach, and coarse needs. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/shapes/layer/layer.h"
+
+enum { VISIBLE = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, COHERENT = VK_MEMORY_PROPERTY_HOST_COHERENT_BIT };
+
+static const VkPhysicalDeviceMemoryProperties presented = {
+    .memoryTypeCount = VKF_SHAPES_TYPE_COUNT,
+    .memoryTypes = {[VKF_SHAPES_UNMAPPABLE] = {VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, VKF_SHAPES_VIDEO_HEAP},
+                    [VKF_SHAPES_UNCACHED] = {VISIBLE | COHERENT, VKF_SHAPES_HOST_HEAP},
+                    [VKF_SHAPES_NON_COHERENT] = {VISIBLE | VK_MEMORY_PROPERTY_HOST_CACHED_BIT, VKF_SHAPES_HOST_HEAP},
+                    [VKF_SHAPES_WINDOW] = {VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VISIBLE | COHERENT,
+                                           VKF_SHAPES_WINDOW_HEAP}},
+    .memoryHeapCount = VKF_SHAPES_HEAP_COUNT,
+    .memoryHeaps = {[VKF_SHAPES_VIDEO_HEAP] = {VKF_MIB(512), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT},
+                    [VKF_SHAPES_HOST_HEAP] = {VKF_MIB(1024), 0},
+                    [VKF_SHAPES_WINDOW_HEAP] = {VKF_SHAPES_WINDOW_SIZE, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
+};
+
+struct memory {
+    VkDeviceSize size;
+    uint32_t type;
+    uint8_t *real;
+    /* Non-coherent memory only: what the host sees, and what it saw before its writes, which tells the dirty atoms. */
+    uint8_t *cache, *clean;
+};
+
+VKAPI_ATTR void VKAPI_CALL vkf_shapes_GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical VKF_UNUSED,
+                                                                        VkPhysicalDeviceMemoryProperties *properties)
+{
+    *properties = presented;
+}
+
+VKAPI_ATTR void VKAPI_CALL vkf_shapes_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physical VKF_UNUSED,
+                                                                         VkPhysicalDeviceMemoryProperties2 *properties)
+{
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
+        (void *)vkf_shapes_find(properties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT);
+
+    /* A budget is an estimate, and this one never learns what is in use. */
+    properties->memoryProperties = presented;
+    for (uint32_t heap = 0; budget && heap < VK_MAX_MEMORY_HEAPS; heap++) {
+        budget->heapBudget[heap] = presented.memoryHeaps[heap].size;
+        budget->heapUsage[heap] = 0;
+    }
+}
+
+static uint8_t *dirty_copy(const struct memory *memory)
+{
+    return memcpy(vkf_shapes_allocate(1, (size_t)memory->size), memory->real, (size_t)memory->size);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info,
+                                                         const VkAllocationCallbacks *allocator, VkDeviceMemory *handle)
+{
+    vkf_shapes_require(info->memoryTypeIndex < VKF_SHAPES_TYPE_COUNT, "a memory type that exists");
+    uint32_t heap = presented.memoryTypes[info->memoryTypeIndex].heapIndex;
+    _Atomic VkDeviceSize *used = &vkf_shapes_device_from(device)->used[heap];
+    VkMemoryAllocateInfo real = *info;
+
+    real.memoryTypeIndex = 0;
+    VkResult result = (*used += info->allocationSize) > presented.memoryHeaps[heap].size
+                          ? VK_ERROR_OUT_OF_DEVICE_MEMORY
+                          : vkf_next.AllocateMemory(device, &real, allocator, handle);
+    if (result != VK_SUCCESS) {
+        *used -= info->allocationSize;
+        return result;
+    }
+
+    struct memory *memory = vkf_shapes_attach((uint64_t)*handle, sizeof *memory);
+    *memory = (struct memory){.size = info->allocationSize, .type = info->memoryTypeIndex};
+    vkf_next.MapMemory(device, *handle, 0, VK_WHOLE_SIZE, 0, (void **)&memory->real);
+    memset(memory->real, 0xa5, (size_t)VKF_MIN(memory->size, VKF_MIB(4)));
+    if (memory->type == VKF_SHAPES_NON_COHERENT) {
+        memory->cache = dirty_copy(memory);
+        memory->clean = dirty_copy(memory);
+    }
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL vkf_shapes_FreeMemory(VkDevice device, VkDeviceMemory handle,
+                                                 const VkAllocationCallbacks *allocator)
+{
+    if (!handle)
+        return;
+    struct memory *memory = vkf_shapes_attached((uint64_t)handle);
+    vkf_shapes_device_from(device)->used[presented.memoryTypes[memory->type].heapIndex] -= memory->size;
+    free(memory->cache);
+    free(memory->clean);
+    vkf_next.FreeMemory(device, handle, allocator);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_MapMemory(VkDevice device VKF_UNUSED, VkDeviceMemory handle,
+                                                    VkDeviceSize offset, VkDeviceSize size VKF_UNUSED,
+                                                    VkMemoryMapFlags flags VKF_UNUSED, void **data)
+{
+    const struct memory *memory = vkf_shapes_attached((uint64_t)handle);
+
+    vkf_shapes_require(memory->type != VKF_SHAPES_UNMAPPABLE, "that only host-visible memory is mapped");
+    *data = (memory->cache ? memory->cache : memory->real) + offset;
+    return VK_SUCCESS;
+}
+
+static void synchronise(const VkMappedMemoryRange *range, bool flush)
+{
+    const struct memory *memory = vkf_shapes_attached((uint64_t)range->memory);
+    VkDeviceSize end = range->size == VK_WHOLE_SIZE ? memory->size : range->offset + range->size;
+
+    vkf_shapes_require(range->offset % VKF_SHAPES_ATOM == 0 && end <= memory->size &&
+                           (end % VKF_SHAPES_ATOM == 0 || end == memory->size),
+                       "ranges of whole atoms");
+    for (VkDeviceSize at = range->offset; memory->cache && at < end; at += VKF_SHAPES_ATOM) {
+        size_t size = (size_t)VKF_MIN(end - at, VKF_SHAPES_ATOM);
+        if (!flush)
+            memcpy(memory->cache + at, memory->real + at, size);
+        else if (memcmp(memory->cache + at, memory->clean + at, size) != 0)
+            memcpy(memory->real + at, memory->cache + at, size);
+        memcpy(memory->clean + at, memory->cache + at, size);
+    }
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_FlushMappedMemoryRanges(VkDevice device VKF_UNUSED, uint32_t count,
+                                                                  const VkMappedMemoryRange *ranges)
+{
+    for (uint32_t i = 0; i < count; i++)
+        synchronise(&ranges[i], true);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_InvalidateMappedMemoryRanges(VkDevice device VKF_UNUSED, uint32_t count,
+                                                                       const VkMappedMemoryRange *ranges)
+{
+    for (uint32_t i = 0; i < count; i++)
+        synchronise(&ranges[i], false);
+    return VK_SUCCESS;
+}
+
+/* Large resources take large pages, so no one rule predicts every size. */
+static void coarsen(VkMemoryRequirements *needs, bool image)
+{
+    const uint32_t all = (1 << VKF_SHAPES_TYPE_COUNT) - 1;
+
+    needs->alignment = image ? VKF_KIB(4) : VKF_SHAPES_ATOM;
+    needs->size = vkf_round_up(needs->size, needs->size > VKF_MIB(1) ? VKF_KIB(64) : needs->alignment);
+    needs->memoryTypeBits = image ? all & ~(1 << VKF_SHAPES_WINDOW) : all;
+}
+
+#define COARSEN(name, Subject, Needs, place, image)                                                                    \
+    VKAPI_ATTR void VKAPI_CALL vkf_shapes_##name(VkDevice device, Subject subject, __typeof__(Needs) *needs)           \
+    {                                                                                                                  \
+        vkf_next.name(device, subject, needs);                                                                         \
+        coarsen(place, image);                                                                                         \
+    }
+#define COARSEN_2(name, Info, image)                                                                                   \
+    COARSEN(name, const Info *, VkMemoryRequirements2, &needs->memoryRequirements, image)
+
+COARSEN(GetBufferMemoryRequirements, VkBuffer, VkMemoryRequirements, needs, false)
+COARSEN(GetImageMemoryRequirements, VkImage, VkMemoryRequirements, needs, true)
+COARSEN_2(GetBufferMemoryRequirements2, VkBufferMemoryRequirementsInfo2, false)
+COARSEN_2(GetImageMemoryRequirements2, VkImageMemoryRequirementsInfo2, true)
+COARSEN_2(GetDeviceBufferMemoryRequirements, VkDeviceBufferMemoryRequirements, false)
+COARSEN_2(GetDeviceImageMemoryRequirements, VkDeviceImageMemoryRequirements, true)
