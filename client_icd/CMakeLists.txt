@@ -17,9 +17,10 @@ target_include_directories(vkf_client SYSTEM PRIVATE ${WINDOWS_INCLUDE_DIRS})
 
 add_library(vulkan_vkferry MODULE)
 target_link_libraries(vulkan_vkferry PRIVATE vkf_client)
-target_link_options(vulkan_vkferry PRIVATE
-    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map
-    $<$<NOT:$<BOOL:${VKFERRY_SANITIZE}>>:LINKER:--no-undefined>)
+target_link_options(vulkan_vkferry PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+if(NOT VKFERRY_SANITIZE)
+    target_link_options(vulkan_vkferry PRIVATE LINKER:--no-undefined)
+endif()
 install(TARGETS vulkan_vkferry LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 
 # The manifest names the driver relative to itself, so an installation works under any prefix and can be moved.
