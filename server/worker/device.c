@@ -19,7 +19,7 @@ static bool are_offered(const struct vkf_offer *offer, const VkDeviceCreateInfo 
 
 VkResult vkf_serve_CreateDevice(struct vkf_call *call, struct vkf_args_CreateDevice *args)
 {
-    const struct vkf_worker_physical_device *physical = call->target->state;
+    struct vkf_worker_physical_device *physical = call->target->state;
     if (!are_offered(&physical->offer, args->pCreateInfo))
         return VK_ERROR_EXTENSION_NOT_PRESENT;
 

@@ -6,10 +6,9 @@
 struct vkf_worker_device {
     struct vkf_session *session;
     struct vkf_entry *entry;
-    const struct vkf_worker_physical_device *physical;
+    struct vkf_worker_physical_device *physical;
     VkDevice handle;
     struct vkf_dispatch vk;
     struct vkf_list queues;
     pthread_mutex_t event_lock; /* among the queues' threads, from reading events until they are reported */
-    atomic_uint_least64_t allocated[VK_MAX_MEMORY_HEAPS];
 };

@@ -17,10 +17,8 @@ void vkf_memory_grant(struct vkf_worker_device *device)
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
     const VkPhysicalDeviceMemoryProperties *memory = &device->physical->memory;
 
-    for (uint32_t heap = 0; heap < memory->memoryHeapCount; heap++) {
+    for (uint32_t heap = 0; heap < memory->memoryHeapCount; heap++)
         budget.heapBudget[heap] = memory->memoryHeaps[heap].size;
-        budget.heapUsage[heap] = device->allocated[heap];
-    }
     if (device->physical->has_budget)
         device->vk.GetPhysicalDeviceMemoryProperties2(
             device->physical->handle,
@@ -32,7 +30,10 @@ void vkf_memory_grant(struct vkf_worker_device *device)
     vkf_put_u64(&w, device->entry->id);
     vkf_put_u32(&w, memory->memoryHeapCount);
     for (uint32_t heap = 0; heap < memory->memoryHeapCount; heap++) {
-        uint64_t unused = budget.heapBudget[heap] - VKF_MIN(budget.heapUsage[heap], budget.heapBudget[heap]);
+        /* The driver's figure is an estimate, which may lag behind what this session is known to hold. */
+        uint64_t own = device->physical->allocated[heap];
+        uint64_t used = VKF_MAX(budget.heapUsage[heap], own);
+        uint64_t unused = budget.heapBudget[heap] - VKF_MIN(used, budget.heapBudget[heap]);
         vkf_put_u64(&w, VKF_MIN(unused / GRANTED_SHARE, MAX_GRANT));
     }
     vkf_session_send(device->session, VKF_KIND_REPLIES, &w, VKF_QUEUE);
@@ -43,7 +44,7 @@ static void finish_memory(struct vkf_entry *entry)
 {
     struct vkf_worker_memory *memory = entry->state;
 
-    entry->device->allocated[memory->type.heapIndex] -= memory->size;
+    entry->device->physical->allocated[memory->type.heapIndex] -= memory->size;
     vkf_pages_destroy(memory->shadow, memory->size);
     pthread_mutex_destroy(&memory->lock);
     free(memory);
@@ -67,7 +68,7 @@ static VkResult allocate(struct vkf_call *call, struct vkf_args_AllocateMemory *
     *memory = (struct vkf_worker_memory){.size = info->allocationSize,
                                          .type = device->physical->memory.memoryTypes[info->memoryTypeIndex]};
     pthread_mutex_init(&memory->lock, NULL);
-    device->allocated[memory->type.heapIndex] += memory->size;
+    device->physical->allocated[memory->type.heapIndex] += memory->size;
     vkf_call_new_entry(call, 0)->state = memory;
     vkf_call_new_entry(call, 0)->finish = finish_memory;
     return VK_SUCCESS;

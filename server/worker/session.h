@@ -13,6 +13,7 @@ struct vkf_worker_physical_device {
     VkPhysicalDeviceMemoryProperties memory;
     VkDeviceSize atom_size;
     bool has_budget;
+    atomic_uint_least64_t allocated[VK_MAX_MEMORY_HEAPS]; /* by all of the session's devices */
 };
 
 struct vkf_session {
