@@ -56,7 +56,8 @@ function(vkf_add_driver_test name)
         endif()
         add_test(NAME ${name}.${variant} COMMAND ${name})
         set_tests_properties(${name}.${variant} PROPERTIES
-            TIMEOUT ${arg_TIMEOUT} LABELS ${variant} ENVIRONMENT VKF_TEST_VARIANT=${variant})
+            TIMEOUT ${arg_TIMEOUT} LABELS ${variant}
+            ENVIRONMENT "VKF_TEST_VARIANT=${variant};ASAN_OPTIONS=allocator_may_return_null=1")
     endforeach()
 endfunction()
 

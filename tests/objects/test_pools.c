@@ -81,25 +81,36 @@ static void descriptor_pool_fails_just_when_it_does_natively(void **state)
     assert_true(failures || vkf_rig_variant()->driver == &vkf_rig_lavapipe);
 }
 
-static void impossible_allocation_fails_and_leaves_the_device_usable(void **state)
+static VkResult allocate_too_much(struct vkf_rig_device *device, uint32_t type)
 {
-    struct vkf_rig_device *device = *state;
+    const VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, UINT64_C(1) << 60, type};
+    VkDeviceMemory memory;
+    VkResult result = vkAllocateMemory(device->handle, &info, NULL, &memory);
 
-    for (uint32_t type = 0; type < device->memory.memoryTypeCount; type++) {
-        const VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, UINT64_C(1) << 60, type};
-        VkDeviceMemory memory;
-        VkResult result = vkAllocateMemory(device->handle, &info, NULL, &memory);
-        assert_true(result == VK_ERROR_OUT_OF_DEVICE_MEMORY || result == VK_ERROR_OUT_OF_HOST_MEMORY);
-        vkf_rig_mapped_buffer(device, 4, 0);
-    }
-    vkf_rig_end_and_run(device, vkf_rig_begin(device));
+    if (result == VK_SUCCESS)
+        vkFreeMemory(device->handle, memory, NULL);
+    return result;
+}
+
+static void impossible_allocation_ends_as_natively_and_leaves_the_device_usable(void **state)
+{
+    struct vkf_rig_device *native = vkf_rig_open_native(NULL);
+    VkResult expected = allocate_too_much(native, 0);
+
+    vkf_rig_messages_clear(&native->messages);
+    vkf_rig_close(native);
+    vkf_assert_result(allocate_too_much(*state, 0), expected);
+    /* Even where the driver agrees, as lavapipe 25 does, there is no room for a mirror. */
+    VkResult mappable = allocate_too_much(*state, vkf_rig_memory_type(*state, UINT32_MAX, VKF_RIG_MAPPABLE));
+    assert_true(mappable == VK_ERROR_OUT_OF_DEVICE_MEMORY || mappable == VK_ERROR_OUT_OF_HOST_MEMORY);
+    vkf_rig_end_and_run(*state, vkf_rig_begin(*state));
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         VKF_RIG_TEST(descriptor_pool_fails_just_when_it_does_natively),
-        VKF_RIG_TEST(impossible_allocation_fails_and_leaves_the_device_usable),
+        VKF_RIG_TEST(impossible_allocation_ends_as_natively_and_leaves_the_device_usable),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

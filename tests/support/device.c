@@ -1,5 +1,6 @@
 #include "tests/support/device.h"
 
+#include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -220,12 +221,23 @@ void vkf_rig_close_sibling(struct vkf_rig_device *device)
     free(device);
 }
 
+/* lavapipe does not free all its globals when it is unloaded, which a leak checker would blame on the test. */
+static void keep_driver_loaded(const struct vkf_rig_device *device)
+{
+    Dl_info library;
+
+    if (dladdr((void *)vkGetDeviceProcAddr(device->handle, "vkCmdDraw"), &library))
+        dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+}
+
 struct vkf_rig_device *vkf_rig_open_native(const struct vkf_rig_options *options)
 {
     const struct vkf_rig_driver *driver = vkf_rig_variant()->driver;
 
     vkf_rig_select_driver(driver);
-    return open_selected(driver, NULL, options);
+    struct vkf_rig_device *device = open_selected(driver, NULL, options);
+    keep_driver_loaded(device);
+    return device;
 }
 
 struct vkf_rig_device *vkf_rig_open_remote(struct vkf_rig_server *server, const struct vkf_rig_options *options)

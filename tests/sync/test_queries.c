@@ -3,8 +3,8 @@
 
 #include "tests/support/rig.h"
 
-#include "color.frag.h"
 #include "cover.vert.h"
+#include "nothing.frag.h"
 
 /* The last query is reset and never used. */
 enum { USED = 4, QUERIES = 5, STRIDE = 40, FLAG_SETS = 16, UNTOUCHED = 0xee };
@@ -36,7 +36,7 @@ static void record_query(VkCommandBuffer cmd, const struct experiment *e, VkQuer
 static VkQueryPool run_queries(struct vkf_rig_device *device, const struct experiment *e)
 {
     const struct vkf_rig_graphics graphics = {
-        .vertex = VKF_SPIRV(cover_vert), .fragment = VKF_SPIRV(color_frag), .view_mask = e->view_mask};
+        .vertex = VKF_SPIRV(cover_vert), .fragment = VKF_SPIRV(nothing_frag), .view_mask = e->view_mask};
     const VkRenderingInfo rendering = {.sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
                                        .renderArea.extent = {8, 8},
                                        .layerCount = 1,
@@ -49,7 +49,6 @@ static VkQueryPool run_queries(struct vkf_rig_device *device, const struct exper
     vkf_rig_set_viewport(cmd, rendering.renderArea.extent);
     vkCmdBeginRendering(cmd, &rendering);
     vkf_rig_bind(cmd, &pipeline);
-    vkf_rig_push(cmd, &pipeline, (float[4]){0}, 4 * sizeof(float));
     for (uint32_t query = 0; query < USED; query += e->view_mask ? 2 : 1)
         record_query(cmd, e, pool, query);
     vkCmdEndRendering(cmd);
@@ -97,7 +96,10 @@ static void check_unavailable(struct vkf_rig_device *device, const struct experi
 static void results_equal_the_native_ones(void **state)
 {
     const struct experiment *e = *state;
-    const struct vkf_rig_options options = {.extensions = VKF_STRINGS(e->extension), .features = e->features};
+    /* Both extensions with a query type rest on transform feedback. */
+    const struct vkf_rig_options options = {
+        .extensions = VKF_STRINGS(e->extension ? VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME : NULL, e->extension),
+        .features = e->features};
     const bool timed = e->type == VK_QUERY_TYPE_TIMESTAMP;
 
     if (vkf_rig_variant()->driver == &vkf_rig_swiftshader && (e->extension || e->statistics))
@@ -152,6 +154,9 @@ int main(void)
 {
     VkPhysicalDeviceTransformFeedbackFeaturesEXT feedback = {
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT, NULL, VK_TRUE, VK_FALSE};
+    VkPhysicalDevicePrimitivesGeneratedQueryFeaturesEXT generated = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRIMITIVES_GENERATED_QUERY_FEATURES_EXT,
+        .primitivesGeneratedQuery = VK_TRUE};
     const VkQueryPipelineStatisticFlags statistics = VK_QUERY_PIPELINE_STATISTIC_INPUT_ASSEMBLY_VERTICES_BIT |
                                                      VK_QUERY_PIPELINE_STATISTIC_INPUT_ASSEMBLY_PRIMITIVES_BIT |
                                                      VK_QUERY_PIPELINE_STATISTIC_CLIPPING_INVOCATIONS_BIT;
@@ -163,6 +168,8 @@ int main(void)
         EXPERIMENT(statistics_equal_native, .type = VK_QUERY_TYPE_PIPELINE_STATISTICS, .statistics = statistics),
         EXPERIMENT(stream_counts_equal_native, .type = VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT,
                    .extension = VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME, .features = &feedback),
+        EXPERIMENT(generated_primitives_equal_native, .type = VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT,
+                   .extension = VK_EXT_PRIMITIVES_GENERATED_QUERY_EXTENSION_NAME, .features = &generated),
         cmocka_unit_test(reading_results_costs_no_round_trip),
     };
 

@@ -1,4 +1,5 @@
 /* Heaps that run out, memory that starts dirty, a cache that only flushing and invalidating reach, and coarse needs. */
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -61,11 +62,12 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_AllocateMemory(VkDevice device, const 
     VkMemoryAllocateInfo real = *info;
 
     real.memoryTypeIndex = 0;
-    VkResult result = (*used += info->allocationSize) > presented.memoryHeaps[heap].size
+    VkDeviceSize size = info->allocationSize;
+    VkResult result = atomic_fetch_add(used, size) + size > presented.memoryHeaps[heap].size
                           ? VK_ERROR_OUT_OF_DEVICE_MEMORY
                           : vkf_next.AllocateMemory(device, &real, allocator, handle);
     if (result != VK_SUCCESS) {
-        *used -= info->allocationSize;
+        atomic_fetch_sub(used, size);
         return result;
     }
 
@@ -86,7 +88,8 @@ VKAPI_ATTR void VKAPI_CALL vkf_shapes_FreeMemory(VkDevice device, VkDeviceMemory
     if (!handle)
         return;
     struct memory *memory = vkf_shapes_attached((uint64_t)handle);
-    vkf_shapes_device_from(device)->used[presented.memoryTypes[memory->type].heapIndex] -= memory->size;
+    atomic_fetch_sub(&vkf_shapes_device_from(device)->used[presented.memoryTypes[memory->type].heapIndex],
+                     memory->size);
     free(memory->cache);
     free(memory->clean);
     vkf_next.FreeMemory(device, handle, allocator);
