@@ -18,7 +18,7 @@ static bool is_pending(const struct vkf_recording *recording)
 {
     const struct vkf_command_buffer *cmd = recording->traits.subject;
 
-    return !vkf_point_has_passed(cmd->last_submission) && !cmd->base.link->lost;
+    return !vkf_point_settle(cmd->last_submission) && !cmd->base.link->lost;
 }
 
 static bool names_destroyed_object(const struct vkf_recording *recording)

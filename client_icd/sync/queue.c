@@ -6,6 +6,7 @@
 #include "client_icd/sync/submission.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
+#include "protocol/support/system.h"
 
 static VkResult create_queue(struct vkf_device *device, const VkDeviceQueueInfo2 *info)
 {
@@ -132,6 +133,15 @@ static bool has_passed(void *point)
 VkResult vkf_point_wait(struct vkf_point point, uint64_t timeout)
 {
     return point.queue ? vkf_link_wait(point.queue->base.link, has_passed, &point, timeout) : VK_SUCCESS;
+}
+
+bool vkf_point_settle(struct vkf_point point)
+{
+    /* The work may be waiting for an event that this thread is to set. */
+    const uint64_t patience = VKF_SECONDS(20);
+
+    return vkf_point_has_passed(point) ||
+           (point.serial <= point.queue->presented && vkf_point_wait(point, patience) == VK_SUCCESS);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_QueueWaitIdle(VkQueue handle)

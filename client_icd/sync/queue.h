@@ -13,9 +13,10 @@ struct vkf_queue {
 
     /* Under the link's state lock. */
     uint64_t submitted, sent;
-    uint64_t reached;              /* as the worker reported it */
-    atomic_uint_least64_t retired; /* reached, and so is all that it waited for; may be read without the lock */
-    struct vkf_list pending;       /* of struct vkf_submission */
+    uint64_t reached;                /* as the worker reported it */
+    atomic_uint_least64_t retired;   /* reached, and so is all that it waited for; may be read without the lock */
+    atomic_uint_least64_t presented; /* the last submission that was a present; likewise */
+    struct vkf_list pending;         /* of struct vkf_submission */
 };
 
 /* The end of a submission. A zeroed one has passed. Valid for as long as the device is. */
@@ -36,6 +37,10 @@ static inline struct vkf_queue *vkf_queue_from(VkQueue handle)
 
 /* Returns as vkf_link_wait() does. */
 VkResult vkf_point_wait(struct vkf_point point, uint64_t timeout);
+
+/* For a program that acts as if the point had passed. Software drivers finish a queue's work within a present, and
+ * programs come to rely on that, so work that a present has followed is waited for. Returns whether it has passed. */
+bool vkf_point_settle(struct vkf_point point);
 
 VkResult vkf_queues_create(struct vkf_device *device, const VkDeviceCreateInfo *info);
 

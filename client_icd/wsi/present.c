@@ -163,6 +163,7 @@ static VkResult hand_in(struct vkf_queue *queue, const VkPresentInfoKHR *info, V
     VkResult gravest = VK_SUCCESS;
 
     pthread_mutex_lock(&queue->base.link->state_lock);
+    queue->presented = queue->submitted;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
         struct vkf_swapchain *swapchain = vkf_swapchain_from(info->pSwapchains[i]);
         struct vkf_swapchain_image *image = &swapchain->images.items[info->pImageIndices[i]];
