@@ -1,0 +1,29 @@
+pkg_check_modules(X_CLIENT REQUIRED IMPORTED_TARGET x11 xcb xcb-randr)
+
+add_library(vkf_windows STATIC desktop.c easel.c picture_checks.c slow_link.c)
+target_link_libraries(vkf_windows PUBLIC vkf_rig PkgConfig::X_CLIENT m)
+target_compile_definitions(vkf_windows PUBLIC
+    VKF_RELAY="${PROJECT_SOURCE_DIR}/bench/relay"
+    VKF_DRIVER_LIBRARY="$<TARGET_FILE:vulkan_vkferry>")
+
+# The parts that read what a server sent are compiled a second time, under the protocol tests' sanitizers.
+get_target_property(sources vkf_frames SOURCES)
+list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/protocol/frames/)
+add_library(vkf_frames_sanitized STATIC ${sources} ${PROJECT_SOURCE_DIR}/client_icd/wsi/inbox.c)
+set_target_properties(vkf_frames_sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_include_directories(vkf_frames_sanitized SYSTEM PUBLIC ${AVCODEC_INCLUDE_DIRS})
+target_link_libraries(vkf_frames_sanitized PUBLIC vkf_protocol_sanitized)
+
+vkf_add_unit_test(test_frame_coding SOURCES test_frame_coding.c LIBRARIES vkf_frames_sanitized vkf_windows)
+vkf_add_unit_test(test_frame_pace SOURCES test_frame_pace.c LIBRARIES vkf_frames vkf_rig)
+
+vkf_add_driver_test(test_swapchain SOURCES test_swapchain.c LIBRARIES vkf_windows VARIANTS unix plain swiftshader checked)
+vkf_add_driver_test(test_present_extensions SOURCES test_present_extensions.c LIBRARIES vkf_windows VARIANTS checked)
+vkf_add_driver_test(test_window_life SOURCES test_window_life.c LIBRARIES vkf_windows VARIANTS tcp)
+vkf_add_driver_test(test_streaming SOURCES test_streaming.c LIBRARIES vkf_windows VARIANTS tcp)
+vkf_add_driver_test(test_window_programs SOURCES test_window_programs.c LIBRARIES vkf_windows vkf_programs
+                    VARIANTS tcp TIMEOUT 300)
+vkf_add_driver_test(test_missing_libraries SOURCES test_missing_libraries.c LIBRARIES vkf_windows vkf_programs
+                    VARIANTS tcp)
+target_include_directories(test_missing_libraries SYSTEM PRIVATE ${AVCODEC_INCLUDE_DIRS})
+add_dependencies(test_missing_libraries vkferry-example)
