@@ -38,8 +38,9 @@ class Ledger:
         with file.open("a") as stream:
             stream.truncate(len(whole.encode()))
 
-    def add(self, result: Result) -> None:
-        entry = {"case": result.case, "status": result.status.value, "detail": result.detail}
+    def add(self, result: Result, seconds: float) -> None:
+        entry = {"case": result.case, "status": result.status.value, "detail": result.detail,
+                 "seconds": round(seconds, 3)}
         if result.status not in (Status.PASS, Status.UNSUPPORTED):
             entry["output"] = result.output
         with self._lock, self._file.open("a") as stream:

@@ -6,6 +6,7 @@ import queue
 import re
 import signal
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -130,11 +131,13 @@ def _run(suite: Suite, cases: Sequence[str], routes: Sequence[Route], ledger: Le
 
     def work(route: Route) -> None:
         while batch := batches.get():
+            start = time.monotonic()
             for result in suite.run(batch, route):
                 # Ctrl-C kills the programs too, which is no crash of theirs.
                 if process.cancelled.is_set():
                     return
-                ledger.add(result)
+                ledger.add(result, time.monotonic() - start)
+                start = time.monotonic()
 
     with ThreadPoolExecutor(len(routes)) as pool:
         try:

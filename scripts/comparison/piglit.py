@@ -3,6 +3,7 @@
 import ast
 import gzip
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,8 @@ PLATFORM = "mixed_glx_egl"
 # The caller's environment overrides these: a GPU needs LIBGL_ALWAYS_SOFTWARE=0.
 DEFAULTS = {"LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": "zink", "MESA_LOADER_DRIVER_OVERRIDE": "zink"}
 STATUSES = {"pass": Status.PASS, "warn": Status.PASS, "skip": Status.UNSUPPORTED}
+# Zink builds these on Vulkan extensions that hand over a file descriptor or a host pointer.
+EXEMPT = re.compile(r"GL_(EXT_memory_object|EXT_semaphore|AMD_pinned_memory)")
 
 
 def installed() -> Path:
@@ -61,7 +64,7 @@ class Piglit:
         return (self._run_one(case, route) for case in batch)
 
     def is_exempt(self, result: Result) -> bool:
-        return False
+        return result.status is Status.UNSUPPORTED and bool(EXEMPT.search(result.output))
 
     def _start(self, command: Sequence[str], route: Route) -> Program:
         environment = {**DEFAULTS, **route.environment, "PIGLIT_SOURCE_DIR": str(self._folder),
