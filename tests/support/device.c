@@ -51,7 +51,7 @@ static void create_instance(struct vkf_rig_device *device, const char *layer, co
     const VkApplicationInfo application = {
         .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
         .pApplicationName = "vkferry test",
-        .apiVersion = VK_API_VERSION_1_3,
+        .apiVersion = options->api_version ? options->api_version : VK_API_VERSION_1_3,
     };
     const VkInstanceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,

@@ -223,8 +223,23 @@ struct vkf_rig_server_options vkf_rig_variant_server_options(void)
     };
 }
 
+/* Another build's daemon, which somebody else starts and stops. */
+static struct vkf_rig_server *foreign_server(const char *address)
+{
+    struct vkf_rig_server *server = vkf_rig_allocate(sizeof(*server));
+
+    server->driver = vkf_rig_variant()->driver;
+    server->address = vkf_rig_format("%s", address);
+    server->variable = vkf_rig_format("VKFERRY_SERVER=%s", address);
+    return server;
+}
+
 struct vkf_rig_server *vkf_rig_shared_server(void)
 {
+    const char *address = getenv("VKF_TEST_SERVER");
+
+    if (!shared && address)
+        shared = foreign_server(address);
     if (shared)
         return shared;
     struct vkf_rig_server_options options = vkf_rig_variant_server_options();
