@@ -28,6 +28,14 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Vulkan 1.3 REQUIRED)
 
+# The newest Vulkan that this build offers, as the generator finds it too.
+file(STRINGS ${Vulkan_INCLUDE_DIR}/vulkan/vulkan_core.h has_1_4 REGEX "^#define VK_VERSION_1_4 ")
+if(has_1_4)
+    set(VKFERRY_API_VERSION 1.4)
+else()
+    set(VKFERRY_API_VERSION 1.3)
+endif()
+
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 VKF_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes $<$<BOOL:${VKFERRY_WERROR}>:-Werror>)
 if(VKFERRY_SANITIZE)

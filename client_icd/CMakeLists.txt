@@ -27,6 +27,7 @@ install(TARGETS vulkan_vkferry LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 function(vkf_write_manifest path library_dir manifest_dir)
     file(RELATIVE_PATH library ${manifest_dir} ${library_dir}/libvulkan_vkferry.so)
     math(EXPR bits "${CMAKE_SIZEOF_VOID_P} * 8")
+    set(api_version ${VKFERRY_API_VERSION})
     configure_file(manifest.json.in ${path} @ONLY)
 endfunction()
 

@@ -94,6 +94,7 @@ bool vkf_command_buffer_create(struct vkf_command_pool *pool, VkCommandBufferLev
         .secondary = level == VK_COMMAND_BUFFER_LEVEL_SECONDARY,
         .resettable = pool->flags & VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT,
         .inherits_queries = device->inherits_queries,
+        .nests = device->nests_commands,
         .warn_only = device->base.link->settings.warn_only,
     };
     vkf_recording_init(&cmd->state, &traits);

@@ -75,6 +75,14 @@ void vkf_note_CmdWriteTimestamp2(struct vkf_command_buffer *cmd, VkPipelineStage
     note_result(cmd, queryPool, query);
 }
 
+void vkf_note_CmdWriteAccelerationStructuresProperties(struct vkf_command_buffer *cmd, uint32_t count,
+                                                       const VkAccelerationStructureKHR *pStructures VKF_UNUSED,
+                                                       VkQueryType queryType VKF_UNUSED, VkQueryPool queryPool,
+                                                       uint32_t firstQuery)
+{
+    vkf_footprint_add_queries(&cmd->footprint, queryPool, firstQuery, count, false);
+}
+
 void vkf_note_CmdResetQueryPool(struct vkf_command_buffer *cmd, VkQueryPool queryPool, uint32_t firstQuery,
                                 uint32_t queryCount)
 {

@@ -1,4 +1,4 @@
-/* The queries on a physical device. All but the one for image formats are answered from the handshake. */
+/* The queries on a physical device. All but image formats and budgets are answered from the handshake. */
 #include "client_icd/core/physical_device.h"
 #include "client_icd/wsi/surface.h"
 #include "generated/entry_points.h"
@@ -45,13 +45,6 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceProperties(VkPhysicalDevice hand
     *pProperties = vkf_physical_device_from(handle)->properties.properties;
 }
 
-VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceProperties2(VkPhysicalDevice handle,
-                                                            VkPhysicalDeviceProperties2 *pProperties)
-{
-    vkf_GetPhysicalDeviceProperties(handle, &pProperties->properties);
-    vkf_copy_chain(pProperties->pNext, vkf_physical_device_from(handle)->properties.pNext);
-}
-
 VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceMemoryProperties(VkPhysicalDevice handle,
                                                                  VkPhysicalDeviceMemoryProperties *pProperties)
 {
@@ -61,6 +54,10 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceMemoryProperties(VkPhysicalDevic
 VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle,
                                                                   VkPhysicalDeviceMemoryProperties2 *pProperties)
 {
+    /* The heaps are the real device's own, so their budgets need no translation. */
+    if (vkf_physical_device_from(handle)->offer.extensions[VKF_EXT_memory_budget] &&
+        VKF_FIND(pProperties->pNext, PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT))
+        vkf_call_GetPhysicalDeviceMemoryProperties2(handle, pProperties);
     vkf_GetPhysicalDeviceMemoryProperties(handle, &pProperties->memoryProperties);
 }
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "client_icd/core/hiding.h"
 #include "client_icd/core/instance.h"
 #include "client_icd/link/link.h"
 #include "client_icd/sync/queue.h"
@@ -60,6 +61,17 @@ static bool enables_inherited_queries(const VkDeviceCreateInfo *info)
            (info->pEnabledFeatures && info->pEnabledFeatures->inheritedQueries);
 }
 
+static bool enables_nesting(const VkDeviceCreateInfo *info VKF_UNUSED)
+{
+#ifdef VK_EXT_nested_command_buffer
+    const VkPhysicalDeviceNestedCommandBufferFeaturesEXT *features =
+        VKF_FIND(info->pNext, PHYSICAL_DEVICE_NESTED_COMMAND_BUFFER_FEATURES_EXT);
+    return features && features->nestedCommandBuffer;
+#else
+    return false;
+#endif
+}
+
 static VkResult open_device(struct vkf_device *device, const VkDeviceCreateInfo *info)
 {
     const char *names[VKF_EXTENSION_COUNT];
@@ -71,6 +83,8 @@ static VkResult open_device(struct vkf_device *device, const VkDeviceCreateInfo 
     VkResult result = enable_extensions(device, info, names, &remote.enabledExtensionCount);
     if (result != VK_SUCCESS)
         return result;
+    if (vkf_enables_hidden_feature(device->physical, info->pNext))
+        return VK_ERROR_FEATURE_NOT_PRESENT;
 
     VkDevice handle = vkf_device_handle(device);
     result = vkf_call_CreateDevice((VkPhysicalDevice)device->physical, &remote, &handle);
@@ -94,6 +108,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateDevice(VkPhysicalDevice physical, const
     device->allocator = pAllocator ? *pAllocator : device->physical->instance->allocator;
     device->converts_ycbcr = enables_ycbcr(pCreateInfo);
     device->inherits_queries = enables_inherited_queries(pCreateInfo);
+    device->nests_commands = enables_nesting(pCreateInfo);
     vkf_exposures_init(&device->exposures);
     return vkf_object_created(&device->base, open_device(device, pCreateInfo), pDevice);
 }

@@ -9,7 +9,7 @@ struct vkf_device {
     struct vkf_physical_device *physical;
     struct vkf_offer enabled;        /* with the instance's extensions */
     VkAllocationCallbacks allocator; /* the device's, else the instance's, else zeroed */
-    bool converts_ycbcr, inherits_queries;
+    bool converts_ycbcr, inherits_queries, nests_commands;
     atomic_bool destroyed; /* the server's twin is gone, and all its children with it */
 
     /* Under the link's state lock. */

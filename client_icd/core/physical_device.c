@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "client_icd/core/hiding.h"
 #include "client_icd/core/instance.h"
 #include "generated/structs.h"
 
@@ -78,42 +79,27 @@ static void read_formats(struct vkf_physical_device *device, struct vkf_reader *
         qsort(device->formats, device->format_count, sizeof *device->formats, compare_formats);
 }
 
+static struct vkf_layout_list read_layouts(struct vkf_reader *r, const uint32_t *values, size_t count)
+{
+    struct vkf_layout_list list = {.layouts = vkf_get_room(r, count, sizeof *list.layouts)};
+
+    for (; list.layouts && list.count < count; list.count++)
+        list.layouts[list.count] = (VkImageLayout)values[list.count];
+    return list;
+}
+
 static void adapt_properties(struct vkf_physical_device *device)
 {
     VkPhysicalDeviceProperties *properties = &device->properties.properties;
-    char real_name[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE];
 
-    memcpy(real_name, properties->deviceName, sizeof real_name);
+    memcpy(device->real_name, properties->deviceName, sizeof device->real_name);
     snprintf(properties->deviceName, sizeof properties->deviceName, "vkferry (%.*s)",
-             (int)(sizeof real_name - sizeof "vkferry ()"), real_name);
+             (int)(sizeof device->real_name - sizeof "vkferry ()"), device->real_name);
     if (vkf_major_minor(properties->apiVersion) > VKF_API_VERSION)
         properties->apiVersion = VKF_API_VERSION | VK_HEADER_VERSION;
     device->offer.version = vkf_major_minor(properties->apiVersion);
     /* A mirror is aligned to this machine's pages. */
     properties->limits.minMemoryMapAlignment = VKF_MIN(properties->limits.minMemoryMapAlignment, (size_t)getpagesize());
-}
-
-/* These make the state of other extensions dynamic, and vkferry offers none of those. */
-static void hide_foreign_dynamic_state(struct vkf_physical_device *device)
-{
-    VkPhysicalDeviceExtendedDynamicState3FeaturesEXT *features =
-        VKF_FIND(device->features.pNext, PHYSICAL_DEVICE_EXTENDED_DYNAMIC_STATE_3_FEATURES_EXT);
-    if (!features)
-        return;
-
-    features->extendedDynamicState3ConservativeRasterizationMode = VK_FALSE;
-    features->extendedDynamicState3ExtraPrimitiveOverestimationSize = VK_FALSE;
-    features->extendedDynamicState3SampleLocationsEnable = VK_FALSE;
-    features->extendedDynamicState3ViewportWScalingEnable = VK_FALSE;
-    features->extendedDynamicState3ViewportSwizzle = VK_FALSE;
-    features->extendedDynamicState3CoverageToColorEnable = VK_FALSE;
-    features->extendedDynamicState3CoverageToColorLocation = VK_FALSE;
-    features->extendedDynamicState3CoverageModulationMode = VK_FALSE;
-    features->extendedDynamicState3CoverageModulationTableEnable = VK_FALSE;
-    features->extendedDynamicState3CoverageModulationTable = VK_FALSE;
-    features->extendedDynamicState3CoverageReductionMode = VK_FALSE;
-    features->extendedDynamicState3RepresentativeFragmentTestEnable = VK_FALSE;
-    features->extendedDynamicState3ShadingRateImageEnable = VK_FALSE;
 }
 
 static const char *read_device(struct vkf_physical_device *device, const Vkf__Device *described)
@@ -130,12 +116,15 @@ static const char *read_device(struct vkf_physical_device *device, const Vkf__De
     read_extensions(device, &r, described);
     read_families(device, &r, described);
     read_formats(device, &r, described);
+    device->copy_source_layouts = read_layouts(&r, described->copy_source_layouts, described->n_copy_source_layouts);
+    device->copy_destination_layouts =
+        read_layouts(&r, described->copy_destination_layouts, described->n_copy_destination_layouts);
     if (r.error)
         return r.error;
     if (!vkf_memory_types_init(&device->memory, &memory))
         return "its memory types make no sense";
     adapt_properties(device);
-    hide_foreign_dynamic_state(device);
+    vkf_hide_what_is_not_offered(device);
     return NULL;
 }
 

@@ -12,6 +12,11 @@ struct vkf_format {
     VkFormatProperties2 properties;
 };
 
+struct vkf_layout_list {
+    uint32_t count;
+    VkImageLayout *layouts;
+};
+
 struct vkf_physical_device {
     struct vkf_object base;
     struct vkf_instance *instance;
@@ -26,6 +31,8 @@ struct vkf_physical_device {
     uint32_t family_count;
     struct vkf_format *formats; /* the supported ones, sorted */
     size_t format_count;
+    struct vkf_layout_list copy_source_layouts, copy_destination_layouts; /* of host image copies */
+    char real_name[VK_MAX_PHYSICAL_DEVICE_NAME_SIZE];
 };
 
 static inline struct vkf_physical_device *vkf_physical_device_from(VkPhysicalDevice handle)

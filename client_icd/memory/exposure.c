@@ -43,14 +43,15 @@ void vkf_unexpose(struct vkf_device *device, struct vkf_exposure *exposure)
 void vkf_exposures_note_shader(struct vkf_exposures *exposures, const VkShaderModuleCreateInfo *shader)
 {
     /* A SPIR-V module has a header of five words, and then lists its capabilities. */
-    enum { MAGIC = 0x07230203, HEADER_WORDS = 5, OP_CAPABILITY = 2 << 16 | 17, PHYSICAL_STORAGE_BUFFER = 5347 };
+    enum { MAGIC = 0x07230203, HEADER_WORDS = 5, OP_CAPABILITY = 2 << 16 | 17 };
+    enum { RAY_QUERY = 4472, PHYSICAL_STORAGE_BUFFER = 5347 };
     const uint32_t *words = shader->pCode;
     size_t count = shader->codeSize / sizeof *words;
 
     if (count && words[0] != MAGIC)
         exposures->shaders_use_addresses = true;
     for (size_t at = HEADER_WORDS; at + 1 < count && words[at] == OP_CAPABILITY; at += 2) {
-        if (words[at + 1] == PHYSICAL_STORAGE_BUFFER)
+        if (words[at + 1] == PHYSICAL_STORAGE_BUFFER || words[at + 1] == RAY_QUERY)
             exposures->shaders_use_addresses = true;
     }
 }
@@ -69,11 +70,11 @@ static void include_route(struct vkf_exposures *exposures, enum vkf_route route,
     vkf_reach_include(reach, merged);
 }
 
-void vkf_exposures_reach(struct vkf_device *device, bool runs_shaders, struct vkf_reach *reach)
+void vkf_exposures_reach(struct vkf_device *device, bool follows_addresses, struct vkf_reach *reach)
 {
     pthread_mutex_lock(&device->base.link->memory_lock);
     include_route(&device->exposures, VKF_ROUTE_ANY_WORK, reach);
-    if (runs_shaders && device->exposures.shaders_use_addresses)
+    if (follows_addresses)
         include_route(&device->exposures, VKF_ROUTE_ADDRESS, reach);
     pthread_mutex_unlock(&device->base.link->memory_lock);
 }

@@ -1,5 +1,5 @@
-/* Mappable memory that work can reach without naming it: by a device address, a sparse binding or a disjoint plane.
- * Part of a device. Any thread may call; the functions take the link's memory lock. */
+/* Mappable memory that work can reach without naming it: by a device address, a descriptor in a buffer, a sparse
+ * binding or a disjoint plane. Part of a device. Any thread may call; the functions take the link's memory lock. */
 #pragma once
 
 #include "client_icd/memory/reach.h"
@@ -36,4 +36,4 @@ void vkf_unexpose(struct vkf_device *device, struct vkf_exposure *exposure);
 /* Looks at a shader's capabilities. */
 void vkf_exposures_note_shader(struct vkf_exposures *exposures, const VkShaderModuleCreateInfo *shader);
 
-void vkf_exposures_reach(struct vkf_device *device, bool runs_shaders, struct vkf_reach *reach);
+void vkf_exposures_reach(struct vkf_device *device, bool follows_addresses, struct vkf_reach *reach);

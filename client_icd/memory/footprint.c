@@ -60,6 +60,9 @@ static void note(struct vkf_watch *watch, uint64_t id, enum vkf_use use)
         if (!((const struct vkf_event *)object)->device_only)
             remember(footprint, &footprint->events, id);
         break;
+#ifdef VK_EXT_shader_object
+    case VK_OBJECT_TYPE_SHADER_EXT:
+#endif
     case VK_OBJECT_TYPE_PIPELINE:
         footprint->runs_shaders = true;
         break;
@@ -79,7 +82,7 @@ void vkf_footprint_clear(struct vkf_footprint *footprint)
     vkf_reach_clear(&footprint->reach);
     memset(footprint->watch.recent, 0, sizeof footprint->watch.recent);
     footprint->objects.count = footprint->sets.count = footprint->events.count = footprint->queries.count = 0;
-    footprint->runs_shaders = footprint->mirrors_queries = footprint->failed = false;
+    footprint->runs_shaders = footprint->follows_addresses = footprint->mirrors_queries = footprint->failed = false;
 }
 
 void vkf_footprint_finish(struct vkf_footprint *footprint)
@@ -159,6 +162,7 @@ void vkf_footprint_include(struct vkf_footprint *footprint, const struct vkf_foo
     append(footprint, &footprint->events, &secondary->events, sizeof(uint64_t));
     append(footprint, &footprint->queries, &secondary->queries, sizeof(struct vkf_query_change));
     footprint->runs_shaders |= secondary->runs_shaders;
+    footprint->follows_addresses |= secondary->follows_addresses;
 }
 
 bool vkf_footprint_seal(struct vkf_footprint *footprint)

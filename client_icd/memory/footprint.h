@@ -22,8 +22,9 @@ struct vkf_footprint {
     struct vkf_array events;  /* ids */
     struct vkf_array queries; /* of struct vkf_query_change, in order */
     bool runs_shaders;
-    bool mirrors_queries; /* see vkf_query_record_mirroring() */
-    bool failed;          /* out of memory */
+    bool follows_addresses; /* whatever its shaders do */
+    bool mirrors_queries;   /* see vkf_query_record_mirroring() */
+    bool failed;            /* out of memory */
 };
 
 void vkf_footprint_init(struct vkf_footprint *footprint);

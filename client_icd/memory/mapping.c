@@ -81,6 +81,19 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_MapMemory(VkDevice device, VkDeviceMemory han
     return VK_SUCCESS;
 }
 
+#ifdef VK_KHR_map_memory2
+VKAPI_ATTR VkResult VKAPI_CALL vkf_MapMemory2(VkDevice device, const VkMemoryMapInfoKHR *pInfo, void **ppData)
+{
+    return vkf_MapMemory(device, pInfo->memory, pInfo->offset, pInfo->size, pInfo->flags, ppData);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_UnmapMemory2(VkDevice device, const VkMemoryUnmapInfoKHR *pInfo)
+{
+    vkf_UnmapMemory(device, pInfo->memory);
+    return VK_SUCCESS;
+}
+#endif
+
 /* Later work takes the writes along when it is submitted, so a flush or an unmap matters only to work that is already
  * pending and has yet to start. */
 

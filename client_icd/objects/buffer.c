@@ -18,6 +18,25 @@ void vkf_needs_report(VkDevice device, const VkfNeeds *needs, VkMemoryRequiremen
     }
 }
 
+void vkf_binding_report(const void *chain VKF_UNUSED, VkResult result VKF_UNUSED)
+{
+#ifdef VK_KHR_maintenance6
+    const VkBindMemoryStatusKHR *status = VKF_FIND(chain, BIND_MEMORY_STATUS_KHR);
+    if (status)
+        *status->pResult = result;
+#endif
+}
+
+static uint64_t usage_of(const VkBufferCreateInfo *info)
+{
+#ifdef VK_KHR_maintenance5
+    const VkBufferUsageFlags2CreateInfoKHR *wide = VKF_FIND(info->pNext, BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR);
+    if (wide)
+        return wide->usage;
+#endif
+    return info->usage;
+}
+
 /* Buffers that differ only in size share one answer where the worker has found the driver's rule for sizes. */
 static VkResult measure(VkDevice device, const VkBufferCreateInfo *info, VkfNeeds *needs)
 {
@@ -49,7 +68,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateBuffer(VkDevice device, const VkBufferC
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     buffer->size = pCreateInfo->size;
-    buffer->has_address = pCreateInfo->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    buffer->has_address = usage_of(pCreateInfo) & (VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT |
+                                                   VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR);
     /* Measuring makes such a buffer on the server, so it also shows whether this one can be made. */
     VkResult result = measure(device, pCreateInfo, &buffer->needs);
     if (result == VK_SUCCESS)
@@ -108,7 +128,11 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_BindBufferMemory2(VkDevice device, uint32_t c
 {
     for (uint32_t i = 0; i < count; i++)
         note_binding(pBindInfos[i].buffer, pBindInfos[i].memory, pBindInfos[i].memoryOffset);
-    return vkf_send_BindBufferMemory2(device, count, pBindInfos);
+
+    VkResult result = vkf_send_BindBufferMemory2(device, count, pBindInfos);
+    for (uint32_t i = 0; i < count; i++)
+        vkf_binding_report(pBindInfos[i].pNext, result);
+    return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *pCreateInfo,

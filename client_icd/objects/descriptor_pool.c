@@ -112,8 +112,13 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateDescriptorPool(VkDevice device, const V
         VKF_FIND(pCreateInfo->pNext, DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO);
     vkf_list_init(&pool->sets);
     add_capacity(pool, SETS, pCreateInfo->maxSets);
-    for (uint32_t i = 0; i < pCreateInfo->poolSizeCount; i++)
-        add_capacity(pool, pCreateInfo->pPoolSizes[i].type, pCreateInfo->pPoolSizes[i].descriptorCount);
+    /* Room for mutable descriptors of listed types guarantees nothing to a binding with other types. */
+    bool lists_types = VKF_FIND(pCreateInfo->pNext, MUTABLE_DESCRIPTOR_TYPE_CREATE_INFO_EXT);
+    for (uint32_t i = 0; i < pCreateInfo->poolSizeCount; i++) {
+        const VkDescriptorPoolSize *size = &pCreateInfo->pPoolSizes[i];
+        if (size->type != VK_DESCRIPTOR_TYPE_MUTABLE_EXT || !lists_types)
+            add_capacity(pool, size->type, size->descriptorCount);
+    }
     add_capacity(pool, INLINE_BLOCKS, blocks ? blocks->maxInlineUniformBlockBindings : 0);
 
     /* Update-after-bind pools share a limit, and creating one past it fails with VK_ERROR_FRAGMENTATION. */

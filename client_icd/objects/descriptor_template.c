@@ -44,6 +44,18 @@ static void *gather(const VkDescriptorUpdateTemplateEntry *entry, const char *da
     return items;
 }
 
+static void *chain_structures(const VkDescriptorUpdateTemplateEntry *entry, const char *data, struct vkf_arena *arena)
+{
+    VkWriteDescriptorSetAccelerationStructureKHR *chained = vkf_arena_take(arena, sizeof *chained);
+    const VkAccelerationStructureKHR *structures = gather(entry, data, sizeof *structures, arena);
+
+    if (!chained || !structures)
+        return NULL;
+    *chained = (VkWriteDescriptorSetAccelerationStructureKHR){
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR, NULL, entry->descriptorCount, structures};
+    return chained;
+}
+
 static bool fill_write(VkWriteDescriptorSet *write, const VkDescriptorUpdateTemplateEntry *entry, const char *data,
                        struct vkf_arena *arena)
 {
@@ -57,6 +69,8 @@ static bool fill_write(VkWriteDescriptorSet *write, const VkDescriptorUpdateTemp
     case VKF_DESCRIPTOR_CHAINED:
         break;
     }
+    if (entry->descriptorType == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+        return (write->pNext = chain_structures(entry, data, arena));
 
     VkWriteDescriptorSetInlineUniformBlock *block = vkf_arena_take(arena, sizeof *block);
     if (block)

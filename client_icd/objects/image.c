@@ -19,6 +19,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateImage(VkDevice device, const VkImageCre
 
     pCreateInfo = vkf_swapchain_image_info(pCreateInfo);
     image->format = pCreateInfo->format;
+    image->layers = pCreateInfo->arrayLayers;
     image->disjoint = pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT;
     image->has_layout = pCreateInfo->tiling == VK_IMAGE_TILING_LINEAR && has_one_color_plane(image->format);
     /* Measuring makes such an image on the server, so it also shows whether this one can be made. */
@@ -101,14 +102,23 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_BindImageMemory2(VkDevice device, uint32_t co
         note_binding(info.image, info.memory, info.memoryOffset);
         result = vkf_send_BindImageMemory2(device, 1, &info);
     }
+    for (uint32_t i = 0; i < count; i++)
+        vkf_binding_report(pBindInfos[i].pNext, result);
     return result;
+}
+
+static void destroy_view(struct vkf_object *object)
+{
+    vkf_unexpose(object->device, &((struct vkf_image_view *)object)->exposure);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCreateInfo,
                                                    const VkAllocationCallbacks *pAllocator VKF_UNUSED,
                                                    VkImageView *pView)
 {
-    struct vkf_resource *view = vkf_object_create(device, VK_OBJECT_TYPE_IMAGE_VIEW, sizeof *view, NULL, pView);
+    static const struct vkf_object_class class = {.destroy = destroy_view};
+    struct vkf_resource *view =
+        vkf_object_create(device, VK_OBJECT_TYPE_IMAGE_VIEW, sizeof(struct vkf_image_view), &class, pView);
     if (!view)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 

@@ -1,8 +1,7 @@
 /* Shader modules and pipelines. The worker compiles while the program goes on. */
-#include <stdlib.h>
-
 #include "client_icd/core/device.h"
 #include "client_icd/link/request.h"
+#include "client_icd/objects/batch.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
 #include "protocol/codec/feedback.h"
@@ -35,12 +34,9 @@ struct create_info {
 };
 
 struct batch {
-    VkDevice device;
-    uint32_t count;
+    struct vkf_batch made;
     const void *infos;
     size_t info_size;
-    VkPipeline *handles;
-    struct vkf_object **objects;
 };
 
 static struct create_info info_at(const struct batch *batch, uint32_t index)
@@ -53,38 +49,13 @@ static struct create_info info_at(const struct batch *batch, uint32_t index)
 
 static bool asks_about_outcome(const struct batch *batch)
 {
-    for (uint32_t i = 0; i < batch->count; i++) {
+    for (uint32_t i = 0; i < batch->made.count; i++) {
         struct create_info info = info_at(batch, i);
-        if (info.flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT ||
+        if (vkf_pipeline_flags(info.pNext, info.flags) & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT ||
             VKF_FIND(info.pNext, PIPELINE_CREATION_FEEDBACK_CREATE_INFO))
             return true;
     }
-    return vkf_link_of(batch->device)->settings.no_async;
-}
-
-/* Keeps the pipelines whose handles are still set. */
-static VkResult end_batch(struct batch *batch, VkResult result, bool none_made)
-{
-    for (uint32_t i = 0; i < batch->count; i++) {
-        if (batch->objects && batch->objects[i] && (none_made || !batch->handles[i]))
-            vkf_object_created(batch->objects[i], VK_ERROR_UNKNOWN, &batch->handles[i]);
-        if (none_made)
-            batch->handles[i] = VK_NULL_HANDLE;
-    }
-    free(batch->objects);
-    return result;
-}
-
-static bool begin_batch(struct batch *batch)
-{
-    batch->objects = calloc(batch->count, sizeof *batch->objects);
-    for (uint32_t i = 0; batch->objects && i < batch->count; i++) {
-        batch->objects[i] = vkf_object_create(batch->device, VK_OBJECT_TYPE_PIPELINE, sizeof(struct vkf_object), NULL,
-                                              &batch->handles[i]);
-        if (!batch->objects[i])
-            return false;
-    }
-    return batch->objects;
+    return vkf_link_of(batch->made.device)->settings.no_async;
 }
 
 static VkResult submit_batch(struct batch *batch, struct vkf_request *request)
@@ -92,19 +63,19 @@ static VkResult submit_batch(struct batch *batch, struct vkf_request *request)
     if (!asks_about_outcome(batch)) {
         VkResult result = vkf_request_send(request);
         vkf_link_flush(request->link);
-        return end_batch(batch, result, result != VK_SUCCESS);
+        return vkf_batch_end(&batch->made, result, result != VK_SUCCESS);
     }
 
     VkResult result = VK_SUCCESS;
     bool answered = vkf_request_call(request);
     if (answered) {
         /* The replies for all kinds of pipeline are alike. */
-        result = vkf_get_reply_CreateComputePipelines(&request->reply, NULL, VK_NULL_HANDLE, batch->count, NULL,
-                                                      batch->handles);
-        for (uint32_t i = 0; i < batch->count; i++)
+        result = vkf_get_reply_CreateComputePipelines(&request->reply, NULL, VK_NULL_HANDLE, batch->made.count, NULL,
+                                                      batch->made.handles);
+        for (uint32_t i = 0; i < batch->made.count; i++)
             vkf_get_feedback(&request->reply, info_at(batch, i).pNext);
     }
-    return end_batch(batch, vkf_request_finish(request, result), !answered);
+    return vkf_batch_end(&batch->made, vkf_request_finish(request, result), !answered);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
@@ -112,9 +83,10 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateGraphicsPipelines(VkDevice device, VkPi
                                                            const VkAllocationCallbacks *pAllocator VKF_UNUSED,
                                                            VkPipeline *pPipelines)
 {
-    struct batch batch = {device, count, pCreateInfos, sizeof *pCreateInfos, pPipelines, NULL};
-    if (!begin_batch(&batch))
-        return end_batch(&batch, VK_ERROR_OUT_OF_HOST_MEMORY, true);
+    struct batch batch = {
+        {device, VK_OBJECT_TYPE_PIPELINE, count, pPipelines, NULL}, pCreateInfos, sizeof *pCreateInfos};
+    if (!vkf_batch_begin(&batch.made))
+        return vkf_batch_end(&batch.made, VK_ERROR_OUT_OF_HOST_MEMORY, true);
 
     for (const VkGraphicsPipelineCreateInfo *info = pCreateInfos; info < pCreateInfos + count; info++) {
         bool has_stages = vkf_pipeline_reads(&vkf_client_oracle, info) & VKF_READS_STAGES;
@@ -133,9 +105,10 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateComputePipelines(VkDevice device, VkPip
                                                           const VkAllocationCallbacks *pAllocator VKF_UNUSED,
                                                           VkPipeline *pPipelines)
 {
-    struct batch batch = {device, count, pCreateInfos, sizeof *pCreateInfos, pPipelines, NULL};
-    if (!begin_batch(&batch))
-        return end_batch(&batch, VK_ERROR_OUT_OF_HOST_MEMORY, true);
+    struct batch batch = {
+        {device, VK_OBJECT_TYPE_PIPELINE, count, pPipelines, NULL}, pCreateInfos, sizeof *pCreateInfos};
+    if (!vkf_batch_begin(&batch.made))
+        return vkf_batch_end(&batch.made, VK_ERROR_OUT_OF_HOST_MEMORY, true);
 
     for (uint32_t i = 0; i < count; i++)
         note_stage(device, &pCreateInfos[i].stage);
@@ -144,4 +117,23 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateComputePipelines(VkDevice device, VkPip
     vkf_request_init(&request, device, VKF_OP_CreateComputePipelines);
     vkf_put_CreateComputePipelines(&request.writer, device, cache, count, pCreateInfos, pPipelines);
     return submit_batch(&batch, &request);
+}
+
+/* Tracing rays follows addresses in any case, so the shaders need no look. */
+VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateRayTracingPipelines(VkDevice device, VkDeferredOperationKHR operation,
+                                                             VkPipelineCache cache, uint32_t count,
+                                                             const VkRayTracingPipelineCreateInfoKHR *pCreateInfos,
+                                                             const VkAllocationCallbacks *pAllocator VKF_UNUSED,
+                                                             VkPipeline *pPipelines)
+{
+    struct batch batch = {
+        {device, VK_OBJECT_TYPE_PIPELINE, count, pPipelines, NULL}, pCreateInfos, sizeof *pCreateInfos};
+    if (!vkf_batch_begin(&batch.made))
+        return vkf_batch_end(&batch.made, VK_ERROR_OUT_OF_HOST_MEMORY, true);
+
+    struct vkf_request request;
+    vkf_request_init(&request, device, VKF_OP_CreateRayTracingPipelines);
+    vkf_put_CreateRayTracingPipelines(&request.writer, device, VK_NULL_HANDLE, cache, count, pCreateInfos, pPipelines);
+    VkResult result = submit_batch(&batch, &request);
+    return operation && result == VK_SUCCESS ? VK_OPERATION_NOT_DEFERRED_KHR : result;
 }

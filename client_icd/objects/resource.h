@@ -3,7 +3,7 @@
 
 #include "client_icd/core/device.h"
 
-/* The whole of a view, and the start of a buffer or an image. */
+/* The whole of a buffer view, and the start of the others. */
 struct vkf_resource {
     struct vkf_object base;
     VkfSpan span;
@@ -20,14 +20,21 @@ struct vkf_buffer {
 struct vkf_image {
     struct vkf_resource resource;
     VkFormat format;
+    uint32_t layers;
     bool disjoint;
     VkfNeeds needs; /* unless disjoint */
     bool has_layout;
     VkSubresourceLayout first_layout;
 };
 
+struct vkf_image_view {
+    struct vkf_resource resource;
+    struct vkf_exposure exposure; /* once the program has its descriptor */
+};
+
 VKF_DEFINE_CAST(buffer, VkBuffer, BUFFER)
 VKF_DEFINE_CAST(image, VkImage, IMAGE)
+VKF_DEFINE_CAST(image_view, VkImageView, IMAGE_VIEW)
 
 /* A span without memory for a null handle too. */
 static inline VkfSpan vkf_resource_span(uint64_t id, VkObjectType type)
@@ -38,3 +45,6 @@ static inline VkfSpan vkf_resource_span(uint64_t id, VkObjectType type)
 
 /* Fills in the program's structures, with the memory types that it knows. */
 void vkf_needs_report(VkDevice device, const VkfNeeds *needs, VkMemoryRequirements2 *out);
+
+/* Gives the result to the VkBindMemoryStatus in a binding's chain, if there is one. */
+void vkf_binding_report(const void *chain, VkResult result);

@@ -62,7 +62,8 @@ void vkf_submission_add_commands(struct vkf_submission *submission, VkCommandBuf
 
 static void find_reach(struct vkf_submission *submission)
 {
-    bool runs_shaders = false;
+    struct vkf_device *device = submission->point.queue->base.device;
+    bool follows_addresses = false;
 
     vkf_array_for_each (const VkCommandBuffer, handle, &submission->commands) {
         const struct vkf_footprint *footprint = vkf_command_buffer_footprint(*handle);
@@ -71,10 +72,11 @@ static void find_reach(struct vkf_submission *submission)
             vkf_descriptor_set_reach(*set, &submission->reach);
         submission->failed |=
             !vkf_array_append(&submission->events, footprint->events.items, footprint->events.count, sizeof(uint64_t));
-        runs_shaders |= footprint->runs_shaders;
+        follows_addresses |=
+            footprint->follows_addresses || (footprint->runs_shaders && device->exposures.shaders_use_addresses);
     }
     if (submission->commands.count)
-        vkf_exposures_reach(submission->point.queue->base.device, runs_shaders, &submission->reach);
+        vkf_exposures_reach(device, follows_addresses, &submission->reach);
     vkf_reach_merge(&submission->reach);
     vkf_array_sort_unique(&submission->events);
     submission->failed |= submission->reach.failed;

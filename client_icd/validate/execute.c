@@ -3,6 +3,12 @@
 #include "client_icd/validate/life_cycle.h"
 #include "generated/rules.h"
 
+#ifdef VK_EXT_nested_command_buffer
+#define CONTENTS_FLAGS (VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT | VK_RENDERING_CONTENTS_INLINE_BIT_EXT)
+#else
+#define CONTENTS_FLAGS VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT
+#endif
+
 /* Later editions split this rule in two. Reports use the names of the headers that the driver was built with. */
 static const char *contents_rule(const struct vkf_pass *pass VKF_UNUSED)
 {
@@ -17,9 +23,10 @@ static void check_primary(struct vkf_check *check, const struct vkf_recording *p
 {
     const struct vkf_pass *pass = &primary->open.pass;
 
-    /* Later editions allow nesting with a feature, which is not offered, and have this in place of "bufferlevel". */
-    if (primary->traits.secondary && !(vkf_rules_CmdExecuteCommands.forbidden & VKF_SECONDARY))
-        vkf_check_fail(check, "commandBuffer-09375", "only a primary command buffer takes this command");
+    /* Later editions allow nesting with a feature, and have this in place of "bufferlevel". */
+    if (primary->traits.secondary && !primary->traits.nests &&
+        !(vkf_rules_CmdExecuteCommands.forbidden & VKF_SECONDARY))
+        vkf_check_fail(check, "commandBuffer-09375", "a secondary command buffer needs nestedCommandBuffer for this");
     if (pass->kind && !pass->inherited && !pass->takes_secondaries)
         vkf_check_fail(check, pass->kind == VKF_RENDERING ? "flags-06024" : contents_rule(pass),
                        "the current subpass was begun for inline commands");
@@ -60,7 +67,7 @@ static void check_continues_render_pass(struct vkf_check *check, const struct vk
     if (inherited->kind == VKF_RENDER_PASS && inherited->subpass != pass->subpass)
         vkf_check_fail(check, "pCommandBuffers-06019", "element %u was recorded for subpass %u, and this is %u", i,
                        inherited->subpass, pass->subpass);
-    if (inherited->framebuffer && inherited->framebuffer != pass->framebuffer)
+    if (inherited->framebuffer && pass->framebuffer && inherited->framebuffer != pass->framebuffer)
         vkf_check_fail(check, "pCommandBuffers-00099", "element %u was recorded for another framebuffer", i);
 }
 
@@ -71,7 +78,7 @@ static void check_continues_rendering(struct vkf_check *check, const struct vkf_
         vkf_check_fail(check, "pBeginInfo-06025", "element %u was recorded for a render pass object", i);
         return;
     }
-    if ((inherited->flags ^ pass->flags) & ~(VkRenderingFlags)VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT)
+    if ((inherited->flags ^ pass->flags) & ~(VkRenderingFlags)CONTENTS_FLAGS)
         vkf_check_fail(check, "flags-06026", "element %u inherits the rendering flags %#x, and they are %#x", i,
                        inherited->flags, pass->flags);
     if (inherited->view_mask != pass->view_mask)
@@ -117,10 +124,13 @@ static void check_element(struct vkf_check *check, const struct vkf_recording *p
 
 static void link_secondary(struct vkf_recording *primary, struct vkf_recording *secondary)
 {
-    struct vkf_executed executed = {secondary->traits.id, secondary->stamp};
+    struct vkf_executed executed = {secondary->traits.id, secondary->stamp, primary->stamp};
+    const struct vkf_array *nested = &secondary->secondaries;
 
     atomic_store_explicit(&secondary->owner, primary->stamp, memory_order_relaxed);
-    if (!vkf_array_push(&primary->secondaries, &executed))
+    if (!vkf_array_push(&primary->secondaries, &executed) ||
+        (secondary != primary &&
+         !vkf_array_append(&primary->secondaries, nested->items, nested->count, sizeof executed)))
         vkf_recording_fail(primary, VK_ERROR_OUT_OF_HOST_MEMORY);
 }
 

@@ -83,7 +83,7 @@ static const char *broken_reference(const struct vkf_recording *recording)
             return "a secondary command buffer that it executes was freed";
         if (secondary->stamp != executed->stamp || secondary->phase != VKF_PHASE_EXECUTABLE)
             return "a secondary command buffer that it executes was reset or recorded again";
-        if (!vkf_recording_is_simultaneous(secondary) && secondary->owner != recording->stamp)
+        if (!vkf_recording_is_simultaneous(secondary) && secondary->owner != executed->owner)
             return "a secondary command buffer without simultaneous use went into another primary since";
         if (secondary->spent && !vkf_recording_is_taken(secondary))
             return "a secondary command buffer that it executes has had its one submission";

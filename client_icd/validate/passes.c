@@ -4,6 +4,10 @@
 
 static bool is_contents(VkSubpassContents contents)
 {
+#ifdef VK_EXT_nested_command_buffer
+    if (contents == VK_SUBPASS_CONTENTS_INLINE_AND_SECONDARY_COMMAND_BUFFERS_EXT)
+        return true;
+#endif
     return contents == VK_SUBPASS_CONTENTS_INLINE || contents == VK_SUBPASS_CONTENTS_SECONDARY_COMMAND_BUFFERS;
 }
 
@@ -187,8 +191,9 @@ bool vkf_check_begin_rendering(struct vkf_recording *recording, const VkRenderin
         return vkf_check_conclude(&check, recording);
 
     bool takes_secondaries = info->flags & VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT;
-    if (takes_secondaries && recording->traits.secondary)
-        vkf_check_fail(&check, "commandBuffer-06068", "a secondary command buffer cannot execute others");
+    if (takes_secondaries && recording->traits.secondary && !recording->traits.nests)
+        vkf_check_fail(&check, "commandBuffer-06068",
+                       "a secondary command buffer needs nestedCommandBuffer to execute others");
     if (!vkf_check_conclude(&check, recording))
         return false;
     enter_pass(recording, (struct vkf_pass){.kind = VKF_RENDERING,

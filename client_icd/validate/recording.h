@@ -36,6 +36,7 @@ struct vkf_recording_traits {
     bool secondary;
     bool resettable; /* by itself, not only with its pool */
     bool inherits_queries;
+    bool nests; /* a secondary may execute others */
     bool warn_only;
 };
 
@@ -58,6 +59,7 @@ struct vkf_query_terms {
 
 struct vkf_executed {
     uint64_t id, stamp;
+    uint64_t owner; /* the stamp of the recording that executes it directly */
 };
 
 struct vkf_recording {
@@ -71,7 +73,7 @@ struct vkf_recording {
     struct vkf_pass inheritance;
     struct vkf_query_terms query_terms;
     struct vkf_suspension suspension;
-    struct vkf_array secondaries; /* of struct vkf_executed */
+    struct vkf_array secondaries; /* of struct vkf_executed, at every depth of nesting */
 
     struct vkf_array queries; /* of struct vkf_active_query */
     struct vkf_open_scopes {

@@ -5,12 +5,13 @@
 
 #include "vkferry/macros.h"
 
-enum { BLOCK_SIZE = 16 << 10 };
+/* A shader binary needs the most alignment. */
+enum { BLOCK_SIZE = 16 << 10, ALIGNMENT = 16 };
 
 struct vkf_arena_block {
     struct vkf_arena_block *next;
     size_t size;
-    uint64_t words[];
+    _Alignas(ALIGNMENT) uint64_t words[];
 };
 
 void *vkf_arena_take(struct vkf_arena *arena, uint64_t size)
@@ -18,7 +19,7 @@ void *vkf_arena_take(struct vkf_arena *arena, uint64_t size)
     if (size > VKF_MAX_DECODED - arena->total)
         return NULL;
 
-    size_t rounded = (size_t)vkf_round_up(size, sizeof(uint64_t));
+    size_t rounded = (size_t)vkf_round_up(size, ALIGNMENT);
     if (!arena->blocks || rounded > arena->blocks->size - arena->used) {
         size_t block_size = VKF_MAX(rounded, (size_t)BLOCK_SIZE);
         struct vkf_arena_block *block = calloc(1, sizeof *block + block_size);

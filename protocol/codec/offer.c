@@ -17,3 +17,28 @@ bool vkf_offer_includes(const struct vkf_offer *offer, const struct vkf_origin *
     }
     return origin->version && origin->version <= offer->version;
 }
+
+static bool is_row(const struct vkf_enumerant *row)
+{
+    return row->origin.version || row->origin.extension_count;
+}
+
+uint64_t vkf_offered_bits(const struct vkf_offer *offer, const struct vkf_enumerant *table)
+{
+    uint64_t bits = 0;
+
+    for (const struct vkf_enumerant *row = table; is_row(row); row++) {
+        if (vkf_offer_includes(offer, &row->origin))
+            bits |= row->value;
+    }
+    return bits;
+}
+
+bool vkf_offers_value(const struct vkf_offer *offer, const struct vkf_enumerant *table, uint64_t value)
+{
+    for (const struct vkf_enumerant *row = table; is_row(row); row++) {
+        if (row->value == value)
+            return vkf_offer_includes(offer, &row->origin);
+    }
+    return false;
+}

@@ -45,11 +45,26 @@ extern const struct vkf_format_origin {
     struct vkf_origin origin;
 } vkf_formats[];
 
+/* The values of an enumeration, or the bits of a mask. Each table ends with a zeroed row. */
+struct vkf_enumerant {
+    uint64_t value;
+    struct vkf_origin origin;
+};
+
+extern const struct vkf_enumerant vkf_format_features[], vkf_format_features2[], vkf_image_layouts[],
+    vkf_shader_stages[], vkf_subgroup_features[];
+
+uint64_t vkf_offered_bits(const struct vkf_offer *offer, const struct vkf_enumerant *table);
+bool vkf_offers_value(const struct vkf_offer *offer, const struct vkf_enumerant *table, uint64_t value);
+
 struct vkf_texel_block {
     uint32_t size, width, height;
 };
 
 /* Zeros for a format that this build does not know. */
 struct vkf_texel_block vkf_texel_block(VkFormat format);
+
+/* The format that one plane is copied as, or `format` itself if it has no planes. `plane` is below 3. */
+VkFormat vkf_plane_format(VkFormat format, uint32_t plane);
 
 const char *vkf_result_name(VkResult result);

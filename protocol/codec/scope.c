@@ -11,9 +11,9 @@ enum {
 };
 
 /* Gives up where the encoder does, which then fails. So a chain that loops hangs neither. */
-static const void *find_chained(const VkGraphicsPipelineCreateInfo *info, VkStructureType type)
+static const void *find_chained(const void *chain, VkStructureType type)
 {
-    const VkBaseInStructure *item = info->pNext;
+    const VkBaseInStructure *item = chain;
 
     for (uint32_t length = 0; item && length < VKF_MAX_CHAIN_LENGTH; length++, item = item->pNext) {
         if (item->sType == type)
@@ -22,16 +22,28 @@ static const void *find_chained(const VkGraphicsPipelineCreateInfo *info, VkStru
     return NULL;
 }
 
+uint64_t vkf_pipeline_flags(const void *chain VKF_UNUSED, VkPipelineCreateFlags own)
+{
+#ifdef VK_KHR_maintenance5
+    const VkPipelineCreateFlags2CreateInfoKHR *wide =
+        find_chained(chain, VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO_KHR);
+    if (wide)
+        return wide->flags;
+#endif
+    return own;
+}
+
 static uint32_t subsets_defined(const VkGraphicsPipelineCreateInfo *info)
 {
     const VkGraphicsPipelineLibraryCreateInfoEXT *library =
-        find_chained(info, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
+        find_chained(info->pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
     const VkPipelineLibraryCreateInfoKHR *linked =
-        find_chained(info, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
+        find_chained(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
 
     if (library)
         return library->flags;
-    if (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR || (linked && linked->libraryCount))
+    if (vkf_pipeline_flags(info->pNext, info->flags) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR ||
+        (linked && linked->libraryCount))
         return 0;
     return VERTEX_INPUT | PRE_RASTERIZATION | FRAGMENT_SHADER | FRAGMENT_OUTPUT;
 }
@@ -63,7 +75,7 @@ static VkImageAspectFlags rendering_aspects(const VkGraphicsPipelineCreateInfo *
         return VK_IMAGE_ASPECT_DEPTH_BIT;
 
     const VkPipelineRenderingCreateInfo *rendering =
-        find_chained(info, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
+        find_chained(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
     if (!rendering)
         return 0;
 
@@ -134,6 +146,8 @@ uint32_t vkf_pipeline_reads(const struct vkf_oracle *oracle, const VkGraphicsPip
         reads |= VKF_READS_RENDERING;
     if (subsets & PRE_RASTERIZATION) {
         reads |= VKF_READS_RASTERIZATION;
+        if (!is_dynamic(info, VK_DYNAMIC_STATE_DISCARD_RECTANGLE_EXT))
+            reads |= VKF_READS_DISCARD_RECTANGLES;
         if (stages & VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT)
             reads |= VKF_READS_TESSELLATION;
         if (info->pRasterizationState && info->pRasterizationState->rasterizerDiscardEnable &&

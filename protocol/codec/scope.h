@@ -28,6 +28,7 @@ enum vkf_pipeline_reads {
     VKF_READS_COLOR_WRITE = 1 << 13,
     VKF_READS_RENDERING = 1 << 14,
     VKF_READS_COLOR_FORMATS = 1 << 15,
+    VKF_READS_DISCARD_RECTANGLES = 1 << 16,
 };
 
 /* Set by a structure for those under it; see SETS_SCOPE in the generator's policy. */
@@ -36,6 +37,9 @@ struct vkf_scope {
     VkDescriptorType descriptor_type;
     bool continues_pass, inherits_rendering;
 };
+
+/* The flags of a pipeline's create info: those in its chain, if there are any, replace its own. */
+uint64_t vkf_pipeline_flags(const void *chain, VkPipelineCreateFlags own);
 
 uint32_t vkf_pipeline_reads(const struct vkf_oracle *oracle, const VkGraphicsPipelineCreateInfo *info);
 

@@ -75,6 +75,7 @@ class Api:
         self.read_only_if = self._by_canonical_name(fields.READ_ONLY_IF)
         self.chained_only_if = self._by_canonical_name(fields.CHAINED_ONLY_IF)
         self.sets_scope = self._by_canonical_name(fields.SETS_SCOPE)
+        self.row_lengths = self._by_canonical_name(fields.ROW_LENGTHS)
         self.uses = self._by_canonical_name(fields.USES)
         self.maybe_garbage = set(self._by_canonical_name(dict.fromkeys(fields.MAYBE_GARBAGE)))
 
@@ -85,14 +86,17 @@ class Api:
                 self.entry_points.setdefault(name, Origin()).add(feature)
         self.commands = self._distinct(self.command(name) for name in self.entry_points)
 
-        self.origins: dict[str, Origin] = {name: Origin((1, 0)) for name in registry.core_formats}
+        self.origins: dict[str, Origin] = {name: Origin((1, 0)) for name in registry.core_enumerants}
         for feature, requirement in requirements(cores + forwarded):
-            for name in requirement.types + requirement.formats:
+            for name in requirement.types + requirement.enumerants:
                 self.origins.setdefault(registry.canonical(name), Origin()).add(feature)
         self.formats = [name for name in self.origins if name in registry.formats]
 
-        private = [c for c in registry.commands.values() if c.private]
-        self.wire_commands = [c for c in self.commands if c.stem not in calls.LOCAL and not self.destroyed(c)] + private
+        offered = {f.name for f in cores + forwarded}
+        private = [c for c in registry.commands.values()
+                   if c.private and holds(c.attributes.get("depends", ""), offered)]
+        stay = {*calls.LOCAL, *calls.REFUSED}
+        self.wire_commands = [c for c in self.commands if c.stem not in stay and not self.destroyed(c)] + private
         if len({opcode(c) for c in self.wire_commands}) != len(self.wire_commands):
             raise Unsupported("two commands share an opcode")
 

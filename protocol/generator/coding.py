@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass
 
 from .api import Api, Unsupported
-from .policy.fields import TRANSLATED
+from .policy.fields import DEVICE_ADDRESSES, TRANSLATED
 from .registry import Field
 from .source import Lines, block, each
 
@@ -18,6 +18,8 @@ def plain_layout(api: Api, name: str) -> tuple[int, int] | None:
     """Size and alignment of a type whose bytes in memory are its encoding on every ABI: no pointers, no padding."""
     if size := api.registry.scalar_sizes.get(name):
         return size, size
+    if name in DEVICE_ADDRESSES:
+        return 8, 8
     struct = api.registry.structs.get(name)
     if not struct or struct.stype:
         return None
@@ -50,9 +52,24 @@ class Coder:
     fields: list[Field]
     prefix: str
 
-    def count(self, item: Field) -> str:
+    def qualified(self, expression: str) -> str:
         names = "|".join(f.name for f in self.fields)
-        return re.sub(rf"(?<!>)\b({names})\b", rf"{self.prefix}\1", item.length or "1")
+        return re.sub(rf"(?<![>.])\b({names})\b", rf"{self.prefix}\1", expression)
+
+    def count(self, item: Field) -> str:
+        return self.qualified(item.length or "1")
+
+    def row_length(self, item: Field) -> str:
+        """For an array of pointers: how many items the i-th one points to."""
+        length = self.api.row_lengths.get(f"{self.owner}.{item.name}")
+        if not length:
+            raise Unsupported(f"{self.owner}.{item.name}: a pointer to pointers")
+        return self.qualified(length)
+
+    def selector(self, item: Field) -> str:
+        """The further argument that a union's coder takes."""
+        name = item.attributes.get("selector")
+        return f", {self.prefix}{name}" if name else ""
 
     def plain_size(self, item: Field) -> int:
         if item.type == "void":
@@ -83,7 +100,7 @@ class Coder:
         if size := self.plain_size(item):
             return f"vkf_put(w, &{value}, {size});"
         if item.type in self.api.structs:
-            return f"vkf_put_{item.type}(w, &{value});"
+            return f"vkf_put_{item.type}(w, &{value}{self.selector(item)});"
         raise Unsupported(f"{self.owner}.{item.name}: cannot encode a {item.type}")
 
     def get_one(self, item: Field, place: str) -> str:
@@ -94,7 +111,7 @@ class Coder:
             return f"{place} = vkf_get_size(r);"
         if size := self.plain_size(item):
             return f"vkf_get(r, &{place}, {size});"
-        return f"vkf_get_{item.type}(r, &{place});"
+        return f"vkf_get_{item.type}(r, &{place}{self.selector(item)});"
 
     def put_value(self, item: Field) -> Lines:
         value = self.prefix + item.name
@@ -125,10 +142,11 @@ class Coder:
 
     def put_elements(self, item: Field, pointer: str, count: str) -> Lines:
         size = self.plain_size(item)
-        if item.pointers == 2:
-            if item.type != "char":
-                raise Unsupported(f"{self.owner}.{item.name}: a pointer to pointers")
+        if item.pointers == 2 and item.type == "char":
             return each(count, [f"vkf_put_string(w, {pointer}[i]);"])
+        if item.pointers == 2:
+            return each(count, block(f"for (uint64_t j = 0; j < {self.row_length(item)}; j++)",
+                                     [self.put_one(item, f"{pointer}[i][j]")]))
         if stride := item.attributes.get("stride"):
             return each(count, [f"vkf_put(w, (const char *){pointer} + i * {self.prefix}{stride}, {size});"])
         if size:
@@ -138,6 +156,8 @@ class Coder:
     def put_pointer(self, item: Field) -> Lines:
         pointer = self.prefix + item.name
         if item.type == "void" and not item.length:
+            if self.condition(item) == "false":
+                return []
             raise Unsupported(f"{self.owner}.{item.name}: a host pointer")
         tests = [f"({c})" for c in [self.condition(item)] if c] + [pointer]
         if item.length == "null-terminated":
@@ -149,10 +169,21 @@ class Coder:
         return block(f"if (vkf_put_present(w, {' && '.join(tests)}))",
                      self.put_elements(item, pointer, self.count(item)))
 
+    def get_rows(self, item: Field, place: str, count: str) -> Lines:
+        length = self.row_length(item)
+        row = [f"{item.type} *row = vkf_get_items(r, {length}, sizeof *row);",
+               *block(f"for (uint64_t j = 0; !r->error && j < {length}; j++)", [self.get_one(item, "row[j]")]),
+               "rows[i] = row;"]
+        # A row may be empty, so the input does not bound their number.
+        return [f"const {item.type} **rows = vkf_get_room(r, {count}, sizeof *rows);",
+                *block(f"for (uint64_t i = 0; !r->error && i < {count}; i++)", row), f"{place} = rows;"]
+
     def get_elements(self, item: Field, place: str, count: str) -> Lines:
         size = self.plain_size(item)
         if not item.const:
             return [f"{place} = vkf_get_room(r, {count}, sizeof *{place});"]
+        if item.pointers == 2 and item.type != "char":
+            return self.get_rows(item, place, count)
         if item.type == "uint8_t":
             return [f"{place} = vkf_get_in_place(r, {count});"]
         if size and item.pointers == 1:
@@ -164,6 +195,8 @@ class Coder:
 
     def get_pointer(self, item: Field) -> Lines:
         place = self.prefix + item.name
+        if item.type == "void" and not item.length:
+            return [f"{place} = NULL;"]
         may_be_null = item.optional or "noautovalidity" in item.attributes or self.condition(item)
         if item.length == "null-terminated":
             return [f"{place} = vkf_get_present(r, {int(not may_be_null)}) ? vkf_get_string(r) : NULL;"]

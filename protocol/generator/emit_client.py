@@ -43,6 +43,8 @@ def emit_remote(api: Api, module: Module, command: Command) -> None:
 def default_body(api: Api, command: Command) -> Lines:
     stem, arguments = command.stem, wire_arguments(api, command)
     unused = [f"(void){p.name};" for p in command.params if p not in api.wire_params(command)]
+    if feature := calls.REFUSED.get(stem):
+        return [*(f"(void){p.name};" for p in command.params), f'return vkf_refuse("{command.name}", "{feature}");']
     if victim := api.destroyed(command):
         object_type = api.registry.handles[victim.type].object_type
         return [*unused, f"vkf_object_destroy_handle((uint64_t){victim.name}, {object_type});"]
@@ -98,8 +100,8 @@ def emit(api: Api) -> Files:
         if not command.recorded:
             emit_remote(api, remote, command)
     entries = Module("entry_points", ["vkferry/vulkan.h"],
-                     ["client_icd/core/loader.h", "client_icd/core/object.h", "client_icd/link/stats.h",
-                      "client_icd/wsi/platforms.h", "generated/remote.h"])
+                     ["client_icd/core/hiding.h", "client_icd/core/loader.h", "client_icd/core/object.h",
+                      "client_icd/link/stats.h", "client_icd/wsi/platforms.h", "generated/remote.h"])
     for command in api.commands:
         emit_entry_point(api, entries, command)
     emit_entry_table(api, entries)

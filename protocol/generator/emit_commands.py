@@ -56,6 +56,8 @@ def emit_entry_point(module: Module, command: Command) -> None:
                          for bit, p in enumerate(required_pointers(command)))
     body = [f"struct vkf_command_buffer *cmd = vkf_command_admit(commandBuffer, &vkf_rules_{stem}, {missing or 0});",
             "if (!cmd)", "    return;", f"VKF_RECORD(cmd, {stem}{arguments});"]
+    if stem in commands.ADDRESSED:
+        body.append("cmd->footprint.follows_addresses = true;")
     if stem in commands.NOTED:
         declarations = "".join(f", {p.declaration}" for p in params)
         module.header.append(f"void vkf_note_{stem}(struct vkf_command_buffer *cmd{declarations});")

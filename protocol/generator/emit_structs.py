@@ -3,13 +3,28 @@
 from .api import Api, Unsupported
 from .coding import Coder, plain_layout, scoped
 from .registry import Struct
-from .source import Files, Module, block, function
+from .source import Files, Lines, Module, block, function
+
+
+def emit_union(api: Api, module: Module, union: Struct) -> None:
+    """Only the member that the selector names is encoded, and none for a selector that this build does not know."""
+    name = union.name
+    put: Lines = []
+    get: Lines = []
+    for member in union.members:
+        if not member.selections:
+            raise Unsupported(f"{name}: a union that holds pointers, and has no selector")
+        labels = [f"case {value}:" for value in member.selections]
+        put += [*labels, *block("", [*Coder(api, name, [member], "in->").put([member]), "break;"])]
+        get += [*labels, *block("", [*Coder(api, name, [member], "out->").get([member]), "break;"])]
+    module.define(f"void vkf_put_{name}(struct vkf_writer *w, const {name} *in, uint32_t selector)",
+                  block("switch (selector)", put))
+    module.define(f"void vkf_get_{name}(struct vkf_reader *r, {name} *out, uint32_t selector)",
+                  ["memset(out, 0, sizeof *out);", *block("switch (selector)", get)])
 
 
 def emit_struct(api: Api, module: Module, struct: Struct) -> None:
     name = struct.name
-    if struct.union:
-        raise Unsupported(f"{name}: a union that holds pointers")
     put = [scoped(api.sets_scope[name]) + ";"] if name in api.sets_scope else []
     put += Coder(api, name, struct.body, "in->").put(struct.body)
     get = Coder(api, name, struct.body, "out->").get(struct.body)
@@ -58,6 +73,8 @@ def emit(api: Api) -> Files:
     for struct in api.structs.values():
         if layout := plain_layout(api, struct.name):
             module.source.append(f'_Static_assert(sizeof({struct.name}) == {layout[0]}, "copied whole");')
+        elif struct.union:
+            emit_union(api, module, struct)
         else:
             emit_struct(api, module, struct)
     emit_chain_table(api, module)

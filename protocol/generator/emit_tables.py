@@ -42,6 +42,28 @@ def emit_formats(api: Api, module: Module) -> None:
         "switch ((uint32_t)format)", [*cases, "default: return (struct vkf_texel_block){0};"]))
 
 
+def emit_planes(api: Api, module: Module) -> None:
+    cases = []
+    for element in api.registry.root.findall("formats/format"):
+        planes = [p.get("compatible", "") for p in element.findall("plane")]
+        if planes and element.get("name") in api.formats:
+            cases.append(f"case {element.get('name')}: return (VkFormat[3]){{{', '.join(planes)}}}[plane];")
+    module.source += function("VkFormat vkf_plane_format(VkFormat format, uint32_t plane)",
+                              block("switch ((uint32_t)format)", [*cases, "default: return format;"]))
+
+
+def emit_enumerants(api: Api, module: Module) -> None:
+    for table, type_name in offer.FILTERED.items():
+        rows = []
+        for name, enumerant in api.registry.enumerants.items():
+            # A value among flags is a combination of bits that have rows of their own.
+            if enumerant.type == type_name and name in api.origins and \
+                    (enumerant.bit is not None or "FlagBits" not in type_name):
+                value = name if enumerant.bit is None else f"UINT64_C(1) << {enumerant.bit}"
+                rows.append(f"{{{value}, {origin_initialiser(api.origins[name])}}},")
+        module.source += block(f"const struct vkf_enumerant {table}[] =", [*rows, "{0},"], ";")
+
+
 def emit_result_names(api: Api, module: Module) -> None:
     names = [e.get("name") for e in api.registry.root.findall("enums[@name='VkResult']/enum") if e.get("value")]
     module.source += function("const char *vkf_result_name(VkResult result)", block(
@@ -55,5 +77,7 @@ def emit(api: Api) -> Files:
     emit_chain_members(api, module, "vkf_property_structs", "VkPhysicalDeviceProperties2")
     emit_chain_members(api, module, "vkf_queue_family_structs", "VkQueueFamilyProperties2")
     emit_formats(api, module)
+    emit_planes(api, module)
+    emit_enumerants(api, module)
     emit_result_names(api, module)
     return module.files()

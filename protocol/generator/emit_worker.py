@@ -76,8 +76,8 @@ def emit_handler(api: Api, module: Module, command: Command) -> None:
     if made := api.created(command):
         handle = api.registry.handles[made.type]
         decode.append(f"vkf_call_reserve(call, {handle.object_type}, args->ids, args->id_count);")
-        # After an error only an array of pipelines is still meaningful.
-        if command.returns == "VkResult" and made.type != "VkPipeline":
+        # After an error only an array of pipelines or shaders is still meaningful.
+        if command.returns == "VkResult" and made.type not in ("VkPipeline", "VkShaderEXT"):
             run += ["if (args->result < 0)", f"    memset(args->{made.name}, 0, args->id_count * sizeof({made.type}));"]
         cast = "(uintptr_t)" if handle.dispatchable else "(uint64_t)"
         run += ["for (uint32_t i = 0; i < args->id_count; i++)",

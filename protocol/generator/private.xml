@@ -3,6 +3,7 @@
     <comment>
         The calls that vkferry adds to Vulkan's, in vk.xml's dialect. The worker serves each by hand.
         A uint64_t named after an object is its id, for calls that need the worker's record rather than the handle.
+        A call with `depends` exists only in builds that offer that extension.
     </comment>
     <types>
         <type category="struct" name="VkfSpan" comment="Bytes of one allocation">
@@ -38,6 +39,14 @@
             <member><type>uint64_t</type> <name>transit</name><comment>of the quickest large update since the last receipt, or 0</comment></member>
             <member><type>uint64_t</type> <name>echo</name><comment>when the last piece left, plus how long ago it arrived</comment></member>
             <member><type>uint64_t</type> <name>decoder</name><comment>enum vkf_decoder_state</comment></member>
+        </type>
+        <type category="struct" name="VkfImagePart" comment="The image's side of a host copy">
+            <member><type>VkImage</type> <name>image</name></member>
+            <member><type>VkImageLayout</type> <name>layout</name></member>
+            <member><type>VkFlags</type> <name>flags</name></member>
+            <member><type>VkImageSubresourceLayers</type> <name>subresource</name></member>
+            <member><type>VkOffset3D</type> <name>offset</name></member>
+            <member><type>VkExtent3D</type> <name>extent</name></member>
         </type>
     </types>
     <commands>
@@ -131,6 +140,26 @@
             <param><type>VkPhysicalDevice</type> <name>physicalDevice</name></param>
             <param><type>uint64_t</type> <name>swapchain</name></param>
             <param>const <type>VkfReceipt</type>* <name>pReceipt</name></param>
+        </command>
+        <command depends="VK_EXT_host_image_copy" comment="One region of vkCopyMemoryToImage, tightly packed">
+            <proto><type>VkResult</type> <name>vkfWriteImage</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkfImagePart</type>* <name>pPart</name></param>
+            <param><type>uint32_t</type> <name>size</name></param>
+            <param len="size">const <type>void</type>* <name>pTexels</name></param>
+        </command>
+        <command depends="VK_EXT_host_image_copy" comment="One region of vkCopyImageToMemory, tightly packed">
+            <proto><type>VkResult</type> <name>vkfReadImage</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkfImagePart</type>* <name>pPart</name></param>
+            <param><type>uint32_t</type> <name>size</name></param>
+            <param len="size"><type>void</type>* <name>pTexels</name></param>
+        </command>
+        <command depends="VK_EXT_host_image_copy" comment="Sends what has changed in those spans, ahead of the reply">
+            <proto><type>VkResult</type> <name>vkfFetchMemory</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>uint32_t</type> <name>spanCount</name></param>
+            <param len="spanCount">const <type>VkfSpan</type>* <name>pSpans</name></param>
         </command>
     </commands>
 </registry>

@@ -23,6 +23,11 @@ class Field:
     optional: bool
     attributes: dict[str, str]
 
+    @property
+    def selections(self) -> list[str]:
+        """For a union's member: the values of the selector under which it is the one in use."""
+        return [name for name in self.attributes.get("selection", "").split(",") if name]
+
 
 @dataclass
 class Struct:
@@ -79,7 +84,13 @@ class Requirement:
     depends: str
     commands: list[str]
     types: list[str]
-    formats: list[str]
+    enumerants: list[str]
+
+
+@dataclass
+class Enumerant:
+    type: str
+    bit: int | None
 
 
 @dataclass
@@ -104,7 +115,8 @@ class Registry:
     aliases: dict[str, str] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     scalar_sizes: dict[str, int] = field(default_factory=dict)
-    core_formats: list[str] = field(default_factory=list)
+    enumerants: dict[str, Enumerant] = field(default_factory=dict)
+    core_enumerants: list[str] = field(default_factory=list)
     formats: dict[str, dict[str, str]] = field(default_factory=dict)
     root: Element = Element("registry")
 
@@ -182,20 +194,29 @@ def read_feature(element: Element) -> Feature:
             "+".join(f"({c})" for c in conditions if c),
             [e.get("name", "") for e in children(block, "command")],
             [e.get("name", "") for e in children(block, "type")],
-            [e.get("name", "") for e in enums if e.get("extends") == "VkFormat"]))
+            [e.get("name", "") for e in enums if e.get("extends")]))
         for enum in enums:
             if enum.get("name", "").endswith("_SPEC_VERSION") and enum.get("value"):
                 feature.revision = enum.get("value", "")
     return feature
 
 
+def read_enumerant(registry: Registry, element: Element, type_name: str) -> None:
+    if not element.get("alias"):
+        bit = element.get("bitpos")
+        registry.enumerants[element.get("name", "")] = Enumerant(type_name, int(bit) if bit else None)
+
+
 def read_enums(registry: Registry, root: Element) -> None:
     for group in root.findall("enums"):
         if group.get("bitwidth") == "64":
             registry.scalar_sizes[group.get("name", "")] = 8
-        if group.get("name") == "VkFormat":
-            registry.core_formats = [e.get("name", "") for e in children(group, "enum")]
+        for enum in children(group, "enum"):
+            registry.core_enumerants.append(enum.get("name", ""))
+            read_enumerant(registry, enum, group.get("name", ""))
     for enum in root.iter("enum"):
+        if extended := enum.get("extends"):
+            read_enumerant(registry, enum, extended)
         if alias := enum.get("alias"):
             registry.aliases[enum.get("name", "")] = alias
         elif value := enum.get("value"):

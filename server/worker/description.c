@@ -68,7 +68,8 @@ static void describe_extensions(struct describer *d)
         d->device->offer.extensions[extension] = true;
         vkf__extension__init(&offered[i]);
         offered[i].name = real[i].extensionName;
-        offered[i].revision = real[i].specVersion;
+        /* A later revision may have calls that this build lacks. */
+        offered[i].revision = VKF_MIN(real[i].specVersion, vkf_extensions[extension].revision);
         d->out->extensions[d->out->n_extensions++] = &offered[i];
     }
 }
@@ -97,6 +98,34 @@ static void describe_properties(struct describer *d)
     vkf_put_VkPhysicalDeviceMemoryProperties(&d->writer, &d->device->memory);
     d->out->memory = written(d);
 }
+
+#ifdef VK_EXT_host_image_copy
+static void describe_copy_layouts(struct describer *d)
+{
+    enum { ROOM = 256 };
+    VkImageLayout *sources = take(d, ROOM, sizeof *sources);
+    VkImageLayout *destinations = take(d, ROOM, sizeof *destinations);
+    if (d->failed ||
+        !(d->device->offer.extensions[VKF_EXT_host_image_copy] || d->device->offer.version > VK_API_VERSION_1_3))
+        return;
+
+    VkPhysicalDeviceHostImageCopyPropertiesEXT lists = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES_EXT,
+        .copySrcLayoutCount = ROOM,
+        .pCopySrcLayouts = sources,
+        .copyDstLayoutCount = ROOM,
+        .pCopyDstLayouts = destinations};
+    d->session->vk.GetPhysicalDeviceProperties2(
+        d->device->handle,
+        &(VkPhysicalDeviceProperties2){.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, .pNext = &lists});
+
+    /* A driver without the feature may leave the structure as it is. */
+    d->out->copy_source_layouts = (uint32_t *)sources;
+    d->out->n_copy_source_layouts = lists.copySrcLayoutCount < ROOM ? lists.copySrcLayoutCount : 0;
+    d->out->copy_destination_layouts = (uint32_t *)destinations;
+    d->out->n_copy_destination_layouts = lists.copyDstLayoutCount < ROOM ? lists.copyDstLayoutCount : 0;
+}
+#endif
 
 static void describe_queue_families(struct describer *d)
 {
@@ -158,6 +187,9 @@ Vkf__Device *vkf_describe_device(struct vkf_session *session, struct vkf_worker_
     vkf__device__init(d.out);
     describe_extensions(&d);
     describe_properties(&d);
+#ifdef VK_EXT_host_image_copy
+    describe_copy_layouts(&d);
+#endif
     describe_queue_families(&d);
     describe_formats(&d);
     vkf_writer_finish(&d.writer);

@@ -42,6 +42,24 @@ static bool same_string(const char *a, const char *b)
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
+static void compare_items(const struct type *type, const struct member *m, const void *original, const void *decoded);
+static void compare_input(const struct type *type, const struct member *m, const void *original, const void *decoded);
+
+static void compare_union(const struct member *m, const void *original, const void *decoded)
+{
+    const struct member *arm = selected(original, m);
+
+    if (arm)
+        compare_input(m->type, arm, items_of(original, m), items_of(decoded, m));
+}
+
+static void compare_row(const struct type *type, const struct member *item, uint64_t length, const void *original,
+                        const void *decoded)
+{
+    for (uint64_t i = 0; i < length; i++)
+        compare_items(type, item, member_at(original, i * item->size), member_at(decoded, i * item->size));
+}
+
 static void compare_items(const struct type *type, const struct member *m, const void *original, const void *decoded)
 {
     for (uint64_t i = 0; i < count_of(original, m); i++) {
@@ -49,6 +67,10 @@ static void compare_items(const struct type *type, const struct member *m, const
         const void *b = member_at(items_of(decoded, m), i * stride_of(decoded, m));
         if (m->content == STRUCT)
             compare_decoded(m->type, a, b);
+        else if (m->content == UNION)
+            compare_union(m, original, decoded);
+        else if (m->content == ROW)
+            compare_row(type, m->row_item, m->row_length(original, i), *(void *const *)a, *(void *const *)b);
         else if (m->content == STRING)
             expect(same_string(*(char *const *)a, *(char *const *)b), type, m->name, "differs");
         else if (m->stride_of)

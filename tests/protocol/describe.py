@@ -44,7 +44,20 @@ class Describer:
             return {"content": "STRING" if item.pointers else "TEXT"}
         if item.type in self.api.structs and not self.api.structs[item.type].union:
             return {"content": "STRUCT", "type": f"&type_{item.type}"}
+        if "selector" in item.attributes:
+            return {"content": "UNION", "type": f"&type_{item.type}"}
         return {"content": "BYTES"}
+
+    def rows(self, owner, c_type, item):
+        """What makes a member an array of pointers."""
+        name = f"row_length_{owner}_{item.name}"
+        expression = re.sub(r"^(?=[a-z])", "in->", self.api.row_lengths[f"{owner}.{item.name}"])
+        self.lines += function(f"static uint64_t {name}(const void *owner, uint64_t i VKF_UNUSED)",
+                               [f"const {c_type} *in VKF_UNUSED = owner;", f"return {expression};"])
+        size = f"sizeof({item.type})"
+        one = {"name": f'"{item.name}"', "size": size, "extent": size, **self.content(item)}
+        return {"content": "ROW", "type": None, "size": "sizeof(void *)", "row_length": name,
+                "row_item": f"&(const struct member){initialiser(one)}"}
 
     def count_function(self, owner, c_type, fields, item):
         def access(match):
@@ -74,6 +87,13 @@ class Describer:
             row["stride_of"] = f"sizeof({strided.type})"
         if condition := self.api.read_only_if.get(f"{owner}.{item.name}"):
             row["tally"] = f"&(struct tally){{.never_kept = {int(condition == 'false')}}}"
+        if item.pointers == 2 and not string:
+            row |= self.rows(owner, c_type, item)
+        if selector := item.attributes.get("selector"):
+            row["selector_offset"] = f"offsetof({c_type}, {selector})"
+        if item.selections:
+            row["selections"] = f"(const uint32_t[]){{{', '.join(item.selections)}}}"
+            row["selection_count"] = len(item.selections)
         row["nullable"] = int(item.optional or "noautovalidity" in item.attributes)
         return initialiser(row) + ","
 
@@ -100,8 +120,8 @@ class Describer:
         if struct in self.api.chained:
             more["tally"] = f"&(struct tally){{.never_dropped = {int(name not in self.api.chained_only_if)}}}"
         self.define_type(name, name, rows, **more)
-        # A structure that is copied whole has no functions, and is tested inside those that hold it.
-        if not plain_layout(self.api, name):
+        # A structure that is copied whole has no functions, and is tested inside those that hold it. So is a union.
+        if not plain_layout(self.api, name) and not struct.union:
             self.subjects.append({"type": f"&type_{name}",
                                   **self.wrap("put", name, "writer", name, f"vkf_put_{name}(stream, it);"),
                                   **self.wrap("get", name, "reader", name, f"vkf_get_{name}(stream, it);")})
@@ -143,7 +163,7 @@ class Describer:
         return sorted(set(re.findall(r"\bVK_[A-Z0-9_]+", known)) - {"VK_NULL_HANDLE"})
 
     def describe(self):
-        structs = [s for s in self.api.structs.values() if not s.union]
+        structs = [s for s in self.api.structs.values() if not (s.union and plain_layout(self.api, s.name))]
         self.lines += [f"static const struct type type_{s.name};" for s in structs]
         for struct in structs:
             self.describe_struct(struct)

@@ -7,6 +7,8 @@
 enum { DISPATCHABLES = 4, CHAIN_DEPTH = 3, UNKNOWN_STYPE = 0x7ffffff0 };
 
 static void fill_struct(struct sampler *s, const struct type *type, void *value, unsigned depth);
+static void fill_items(struct sampler *s, const struct member *m, void *owner, unsigned depth);
+static void fill_pointer(struct sampler *s, const struct member *m, void *owner, unsigned depth);
 
 static uint64_t below(struct sampler *s, uint64_t bound)
 {
@@ -117,6 +119,30 @@ static void fill_bytes(struct sampler *s, const struct member *m, void *item)
         vkf_random_fill(&s->random, item, m->size);
 }
 
+/* One time in eight the selector stays as it is, which may select nothing. */
+static void fill_union(struct sampler *s, const struct member *m, void *owner, unsigned depth)
+{
+    size_t count = 0;
+    while (m->type->members[count].name)
+        count++;
+
+    const struct member *arm = &m->type->members[below(s, count)];
+    if (below(s, 8))
+        store_integer(member_at(owner, m->selector_offset), 4, arm->selections[below(s, arm->selection_count)]);
+    arm = selected(owner, m);
+    if (arm)
+        (arm->pointer ? fill_pointer : fill_items)(s, arm, items_of(owner, m), depth);
+}
+
+static void *sample_row(struct sampler *s, const struct member *item, uint64_t length, unsigned depth)
+{
+    void *row = sample_bytes(s, length * item->size);
+
+    for (uint64_t i = 0; i < length; i++)
+        fill_items(s, item, member_at(row, i * item->size), depth);
+    return row;
+}
+
 static void fill_items(struct sampler *s, const struct member *m, void *owner, unsigned depth)
 {
     uint64_t count = count_of(owner, m);
@@ -125,6 +151,10 @@ static void fill_items(struct sampler *s, const struct member *m, void *owner, u
         void *item = member_at(items_of(owner, m), i * stride_of(owner, m));
         if (m->content == STRUCT)
             fill_struct(s, m->type, item, depth);
+        else if (m->content == UNION)
+            fill_union(s, m, owner, depth);
+        else if (m->content == ROW)
+            *(void **)item = sample_row(s, m->row_item, m->row_length(owner, i), depth);
         else if (m->content == HANDLE)
             store_integer(item, m->size, sample_handle(s, m));
         else if (m->content == STRING)

@@ -3,7 +3,7 @@
 
 #include "protocol/codec/chain.h"
 
-enum content { BYTES, TEXT, STRING, HANDLE, STRUCT };
+enum content { BYTES, TEXT, STRING, HANDLE, STRUCT, UNION, ROW };
 
 enum role {
     INPUT,
@@ -33,6 +33,11 @@ struct member {
     size_t stride_offset;                 /* for an array with a stride: where that is */
     size_t stride_of;                     /* for that stride: the size of an item */
     struct tally *tally;                  /* for a member under READ_ONLY_IF */
+    size_t selector_offset;               /* for a union: where its selector is */
+    const uint32_t *selections;           /* for a union's member: the selectors that put it in use */
+    size_t selection_count;
+    const struct member *row_item; /* for an array of pointers: what each points to, and to how many */
+    uint64_t (*row_length)(const void *owner, uint64_t i);
 };
 
 struct type {
@@ -100,6 +105,18 @@ static inline uint64_t load_integer(const void *at, size_t size)
 static inline void store_integer(void *at, size_t size, uint64_t value)
 {
     memcpy(at, &value, size);
+}
+
+/* The member in use of the union `m`, or NULL. */
+static inline const struct member *selected(const void *owner, const struct member *m)
+{
+    for (const struct member *arm = m->type->members; arm->name; arm++) {
+        for (size_t i = 0; i < arm->selection_count; i++) {
+            if (arm->selections[i] == *(uint32_t *)member_at(owner, m->selector_offset))
+                return arm;
+        }
+    }
+    return NULL;
 }
 
 static inline const struct type *extender_of(const struct type *type, VkStructureType stype)

@@ -26,10 +26,16 @@ static void expect(const struct trial *t, bool holds, const char *otherwise)
         vkf_fail("%s: %s", t->subject->type->name, otherwise);
 }
 
+static void ignore_handle(VKF_UNUSED struct vkf_watch *watch, VKF_UNUSED uint64_t id, VKF_UNUSED enum vkf_use use)
+{
+}
+
 /* Leaves a recorded command without its header, whose length would catch every cut before the decoder did. */
 static struct vkf_writer encode(const struct trial *t, put_fn put, const void *value)
 {
-    struct vkf_writer w = {.oracle = &sample_oracle, .scope = t->scope};
+    static struct vkf_watch watch = {.note = ignore_handle};
+    struct vkf_writer w = {
+        .oracle = &sample_oracle, .watch = t->subject->recorded_opcode ? &watch : NULL, .scope = t->scope};
 
     put(&w, value);
     expect(t, !w.failed, "encoding failed");

@@ -15,16 +15,18 @@ LOCAL = """
     GetPhysicalDeviceFeatures GetPhysicalDeviceFeatures2 GetPhysicalDeviceProperties GetPhysicalDeviceProperties2
     GetPhysicalDeviceFormatProperties GetPhysicalDeviceFormatProperties2
     GetPhysicalDeviceQueueFamilyProperties GetPhysicalDeviceQueueFamilyProperties2
-    GetPhysicalDeviceMemoryProperties GetPhysicalDeviceMemoryProperties2 GetPhysicalDeviceImageFormatProperties
+    GetPhysicalDeviceMemoryProperties GetPhysicalDeviceImageFormatProperties
     GetPhysicalDeviceExternalBufferProperties GetPhysicalDeviceExternalFenceProperties
     GetPhysicalDeviceExternalSemaphoreProperties GetDeviceGroupPeerMemoryFeatures
     GetDeviceQueue QueueWaitIdle DeviceWaitIdle
-    MapMemory UnmapMemory FlushMappedMemoryRanges InvalidateMappedMemoryRanges
+    MapMemory MapMemory2 UnmapMemory UnmapMemory2 FlushMappedMemoryRanges InvalidateMappedMemoryRanges
     GetBufferMemoryRequirements GetBufferMemoryRequirements2 GetImageMemoryRequirements
     GetDeviceBufferMemoryRequirements
     CreateFence ResetFences GetFenceStatus WaitForFences
     GetSemaphoreCounterValue WaitSemaphores GetEventStatus
     CreateDescriptorUpdateTemplate UpdateDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate
+    CmdPushDescriptorSetWithTemplate2 CmdPreprocessGeneratedCommands CopyMemoryToImage CopyImageToMemory
+    CreateDeferredOperation GetDeferredOperationMaxConcurrency GetDeferredOperationResult DeferredOperationJoin
     CreatePrivateDataSlot SetPrivateData GetPrivateData
     EndCommandBuffer
     CreateDebugUtilsMessenger DestroyDebugUtilsMessenger SubmitDebugUtilsMessage
@@ -39,6 +41,16 @@ LOCAL = """
     CreateSwapchain DestroySwapchain GetSwapchainImages
     AcquireNextImage AcquireNextImage2 ReleaseSwapchainImages QueuePresent WaitForPresent
 """.split()
+
+# Need a feature that is hidden (client_icd/core/hiding.c), and fail with a message that names it. They have no opcode.
+REFUSED = dict.fromkeys("""
+    BuildAccelerationStructures CopyAccelerationStructure CopyAccelerationStructureToMemory
+    CopyMemoryToAccelerationStructure WriteAccelerationStructuresProperties
+""".split(), "accelerationStructureHostCommands") | dict.fromkeys("""
+    GetBufferOpaqueCaptureDescriptorData GetImageOpaqueCaptureDescriptorData GetImageViewOpaqueCaptureDescriptorData
+    GetSamplerOpaqueCaptureDescriptorData GetAccelerationStructureOpaqueCaptureDescriptorData
+""".split(), "descriptorBufferCaptureReplay") | {
+    "GetRayTracingCaptureReplayShaderGroupHandles": "rayTracingPipelineShaderGroupHandleCaptureReplay"}
 
 # Cross the wire, from an entry point in the client that is written by hand: vkf_<stem>.
 CLIENT_BY_HAND = """
@@ -55,6 +67,10 @@ CLIENT_BY_HAND = """
     AllocateDescriptorSets FreeDescriptorSets UpdateDescriptorSets
     CreateCommandPool DestroyCommandPool ResetCommandPool
     AllocateCommandBuffers FreeCommandBuffers BeginCommandBuffer ResetCommandBuffer
+    GetPhysicalDeviceMemoryProperties2 GetPhysicalDeviceCalibrateableTimeDomains GetCalibratedTimestamps
+    CopyImageToImage TransitionImageLayout CreateShaders GetDescriptor
+    CreateRayTracingPipelines GetRayTracingShaderGroupHandles GetAccelerationStructureBuildSizes
+    CreateIndirectCommandsLayout GetGeneratedCommandsMemoryRequirements
 """.split()
 
 # The same arguments always give the same answer, so the client asks once.
@@ -65,18 +81,25 @@ CACHED = """
     GetImageSparseMemoryRequirements2 GetImageSubresourceLayout GetDescriptorSetLayoutSupport GetRenderAreaGranularity
     GetBufferDeviceAddress GetBufferOpaqueCaptureAddress GetDeviceMemoryOpaqueCaptureAddress
     MeasureBuffer MeasureImage
+    GetImageSubresourceLayout2 GetDeviceImageSubresourceLayout GetRenderingAreaGranularity
+    GetDescriptorSetLayoutSize GetDescriptorSetLayoutBindingOffset GetDescriptor
+    GetAccelerationStructureBuildSizes GetAccelerationStructureDeviceAddress GetDeviceAccelerationStructureCompatibility
+    GetRayTracingShaderGroupHandles GetRayTracingShaderGroupStackSize
+    GetPhysicalDeviceCalibrateableTimeDomains GetPhysicalDeviceFragmentShadingRates
+    GetPhysicalDeviceMultisampleProperties GetPhysicalDeviceCooperativeMatrixProperties
+    GetPhysicalDeviceCooperativeMatrixPropertiesNV GetPhysicalDeviceCooperativeMatrixFlexibleDimensionsPropertiesNV
 """.split()
 
 # Served by a function in the worker, vkf_serve_<stem>, as is every call in private.xml.
 WORKER_BY_HAND = """
     CreateDevice DestroyDevice GetDeviceQueue2
     QueueSubmit QueueSubmit2 QueueBindSparse AllocateMemory SetEvent ResetEvent
-    CreatePipelineCache GetPipelineCacheData MergePipelineCaches
+    CreatePipelineCache GetPipelineCacheData MergePipelineCaches GetShaderBinaryData
     ResetDescriptorPool AllocateDescriptorSets FreeDescriptorSets
     AllocateCommandBuffers FreeCommandBuffers BeginCommandBuffer
 """.split()
 
 # May take long in the driver, so they run on the worker's thread pool while the stream goes on.
 POOLED = """
-    CreateGraphicsPipelines CreateComputePipelines GetQueryPoolResults
+    CreateGraphicsPipelines CreateComputePipelines CreateRayTracingPipelines CreateShaders GetQueryPoolResults
 """.split()

@@ -7,15 +7,25 @@ BY_HAND = """
     CmdBeginQuery CmdBeginQueryIndexed CmdEndQuery CmdEndQueryIndexed
     CmdBeginTransformFeedback CmdEndTransformFeedback CmdBeginConditionalRendering CmdEndConditionalRendering
     CmdBeginDebugUtilsLabel CmdEndDebugUtilsLabel
-    CmdPushDescriptorSetWithTemplate
+    CmdPushDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate2
+    CmdPreprocessGeneratedCommands CmdExecuteGeneratedCommands
 """.split()
 
 # Touch more than their handles tell. The generated entry point passes its arguments on to vkf_note_<stem>, which adds
 # the ranges, descriptors or queries to the footprint.
 NOTED = """
     CmdCopyBuffer CmdCopyBuffer2 CmdCopyBufferToImage CmdCopyBufferToImage2 CmdCopyImageToBuffer CmdCopyImageToBuffer2
-    CmdFillBuffer CmdUpdateBuffer CmdPushDescriptorSet
+    CmdFillBuffer CmdUpdateBuffer CmdPushDescriptorSet CmdPushDescriptorSet2
     CmdCopyQueryPoolResults CmdResetQueryPool CmdWriteTimestamp CmdWriteTimestamp2
+    CmdWriteAccelerationStructuresProperties
+""".split()
+
+# Reach memory by device address, whatever the shaders do: through their parameters, through the buffer under an
+# acceleration structure, or through the descriptors in a buffer.
+ADDRESSED = """
+    CmdBuildAccelerationStructures CmdBuildAccelerationStructuresIndirect CmdCopyAccelerationStructure
+    CmdCopyAccelerationStructureToMemory CmdCopyMemoryToAccelerationStructure CmdWriteAccelerationStructuresProperties
+    CmdTraceRays CmdTraceRaysIndirect CmdTraceRaysIndirect2 CmdBindDescriptorBuffers
 """.split()
 
 # VkQueueFlagBits, by the names in the `queues` attribute. Older headers lack some of the constants.

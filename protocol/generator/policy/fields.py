@@ -4,6 +4,7 @@ In a C expression, {0} is the structure, and `scope` is what an enclosing struct
 """
 
 CONCURRENT = "{0}->sharingMode == VK_SHARING_MODE_CONCURRENT"
+DERIVATIVE = "vkf_pipeline_flags({0}->pNext, {0}->flags) & VK_PIPELINE_CREATE_DERIVATIVE_BIT"
 
 
 def pipeline_reads(part: str) -> str:
@@ -14,17 +15,20 @@ def pipeline_reads(part: str) -> str:
 SETS_SCOPE = {
     "VkCommandBufferBeginInfo": "scope.continues_pass = {0}->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT",
     "VkCommandBufferInheritanceInfo": "scope.inherits_rendering = scope.continues_pass && !{0}->renderPass",
+    "VkDescriptorGetInfoEXT": "scope.descriptor_type = {0}->type",
     "VkGraphicsPipelineCreateInfo": "scope.pipeline = vkf_pipeline_reads(w->oracle, {0})",
     "VkWriteDescriptorSet": "scope.descriptor_type = {0}->descriptorType",
 }
 
 # Members that may hold garbage unless the condition holds. They are encoded as zero or null.
 READ_ONLY_IF = {
+    "VkAccelerationStructureBuildGeometryInfoKHR.srcAccelerationStructure":
+        "{0}->mode == VK_BUILD_ACCELERATION_STRUCTURE_MODE_UPDATE_KHR",
     "VkBufferCreateInfo.pQueueFamilyIndices": CONCURRENT,
     "VkBufferCreateInfo.queueFamilyIndexCount": CONCURRENT,
     "VkCommandBufferInheritanceInfo.framebuffer": "scope.continues_pass && {0}->renderPass",
     "VkCommandBufferInheritanceInfo.renderPass": "scope.continues_pass",
-    "VkComputePipelineCreateInfo.basePipelineHandle": "{0}->flags & VK_PIPELINE_CREATE_DERIVATIVE_BIT",
+    "VkComputePipelineCreateInfo.basePipelineHandle": DERIVATIVE,
     "VkDescriptorImageInfo.imageView": "scope.descriptor_type != VK_DESCRIPTOR_TYPE_SAMPLER",
     "VkDescriptorImageInfo.sampler": "vkf_descriptor_has_sampler(scope.descriptor_type)",
     "VkDescriptorSetLayoutBinding.pImmutableSamplers": "vkf_descriptor_has_sampler({0}->descriptorType)",
@@ -32,7 +36,7 @@ READ_ONLY_IF = {
     "VkDeviceCreateInfo.enabledLayerCount": "false",
     "VkDeviceCreateInfo.ppEnabledLayerNames": "false",
     "VkFramebufferCreateInfo.pAttachments": "!({0}->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT)",
-    "VkGraphicsPipelineCreateInfo.basePipelineHandle": "{0}->flags & VK_PIPELINE_CREATE_DERIVATIVE_BIT",
+    "VkGraphicsPipelineCreateInfo.basePipelineHandle": DERIVATIVE,
     "VkGraphicsPipelineCreateInfo.pColorBlendState": pipeline_reads("COLOR_BLEND"),
     "VkGraphicsPipelineCreateInfo.pDepthStencilState": pipeline_reads("DEPTH_STENCIL"),
     "VkGraphicsPipelineCreateInfo.pInputAssemblyState": pipeline_reads("INPUT_ASSEMBLY"),
@@ -46,11 +50,17 @@ READ_ONLY_IF = {
     "VkImageCreateInfo.pQueueFamilyIndices": CONCURRENT,
     "VkImageCreateInfo.queueFamilyIndexCount": CONCURRENT,
     "VkPipelineColorBlendStateCreateInfo.pAttachments": pipeline_reads("BLEND_ATTACHMENTS"),
+    "VkPipelineDiscardRectangleStateCreateInfoEXT.pDiscardRectangles": pipeline_reads("DISCARD_RECTANGLES"),
     "VkPipelineMultisampleStateCreateInfo.pSampleMask": pipeline_reads("SAMPLE_MASK"),
     "VkPipelineRenderingCreateInfo.colorAttachmentCount": pipeline_reads("COLOR_FORMATS"),
     "VkPipelineRenderingCreateInfo.pColorAttachmentFormats": pipeline_reads("COLOR_FORMATS"),
+    "VkPipelineViewportDepthClampControlCreateInfoEXT.pDepthClampRange":
+        "{0}->depthClampMode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT",
     "VkPipelineViewportStateCreateInfo.pScissors": pipeline_reads("SCISSORS"),
     "VkPipelineViewportStateCreateInfo.pViewports": pipeline_reads("VIEWPORTS"),
+    "VkRayTracingPipelineCreateInfoKHR.basePipelineHandle": DERIVATIVE,
+    # Ignored without a feature that is hidden.
+    "VkRayTracingShaderGroupCreateInfoKHR.pShaderGroupCaptureReplayHandle": "false",
     "VkRenderingAttachmentInfo.resolveImageView": "{0}->imageView && {0}->resolveMode != VK_RESOLVE_MODE_NONE",
     # Only a command buffer's writer has a watch, and a write in a command is a push.
     "VkWriteDescriptorSet.dstSet": "!w->watch",
@@ -64,8 +74,22 @@ CHAINED_ONLY_IF = {
     "VkCommandBufferInheritanceRenderingInfo": "scope.inherits_rendering",
     "VkPipelineColorWriteCreateInfoEXT": pipeline_reads("COLOR_WRITE"),
     "VkPipelineRenderingCreateInfo": pipeline_reads("RENDERING"),
+    "VkRenderingAttachmentLocationInfo": "scope.inherits_rendering || " + pipeline_reads("COLOR_FORMATS"),
+    "VkRenderingInputAttachmentIndexInfo": "scope.inherits_rendering || " + pipeline_reads("RENDERING"),
+    "VkWriteDescriptorSetAccelerationStructureKHR":
+        "scope.descriptor_type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR",
     "VkWriteDescriptorSetInlineUniformBlock": "scope.descriptor_type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK",
 }
+
+# Arrays of pointers, with the number of items behind pointer i.
+ROW_LENGTHS = {
+    "CmdBuildAccelerationStructures.ppBuildRangeInfos": "pInfos[i].geometryCount",
+    "CmdBuildAccelerationStructuresIndirect.ppMaxPrimitiveCounts": "pInfos[i].geometryCount",
+    "VkAccelerationStructureBuildGeometryInfoKHR.ppGeometries": "1",
+}
+
+# Unions of a device address and a host pointer. Only calls that are refused take the pointer.
+DEVICE_ADDRESSES = {"VkDeviceOrHostAddressKHR", "VkDeviceOrHostAddressConstKHR"}
 
 # Handles that may be garbage for reasons that the structure does not show (an immutable sampler, a push descriptor,
 # a library's state). One that names no live object is encoded as null.
@@ -83,12 +107,18 @@ TRANSLATED = {
 
 # Structures of offered extensions that stay off the wire.
 NOT_CHAINED = {
+    # An output of a call that does not wait. The client fills it in.
+    "VkBindMemoryStatus",
     # Holds a function pointer; messengers live in the client.
     "VkDebugUtilsMessengerCreateInfoEXT",
     # Holds a handle of any type; names travel by vkfNameObject.
     "VkDebugUtilsObjectNameInfoEXT",
     # Private data lives in the client.
     "VkDevicePrivateDataCreateInfo",
+    # Needs a feature that is hidden.
+    "VkOpaqueCaptureDescriptorDataCreateInfoEXT",
+    # The client describes itself as the layer.
+    "VkPhysicalDeviceLayeredApiPropertiesListKHR",
 }
 
 # What recording a handle does to the memory behind it (enum vkf_use), by "Owner.field", else by field, else by type.
@@ -123,6 +153,7 @@ USES = {
     "VkCommandBufferInheritanceInfo.framebuffer": "HOLD",
     "VkCommandBufferInheritanceInfo.renderPass": "HOLD",
     "VkDescriptorImageInfo.sampler": "HOLD",
+    "VkDescriptorSetLayout": "HOLD",
     "VkPipelineLayout": "HOLD",
     "VkBuffer": "WRITE",
     "VkBufferView": "WRITE",
