@@ -1,0 +1,9 @@
+#version 460
+
+layout(binding = 0) buffer Numbers { uint numbers[]; };
+layout(push_constant) uniform Constants { uint addend; };
+
+void main()
+{
+    numbers[gl_GlobalInvocationID.x] = numbers[gl_GlobalInvocationID.x] * 2 + addend;
+}
