@@ -21,9 +21,10 @@
 
 /* A link keeps up if it carries a frame in SLOW_FRAME, or is too fast for an encoder to beat. */
 #define PERIOD VKF_MILLISECONDS(400)
+#define LONGEST_PERIOD VKF_MILLISECONDS(1200)
 #define SLOW_FRAME VKF_MILLISECONDS(12)
 #define FAST_RATE UINT64_C(60000000)
-enum { PERIOD_UPDATES = 2, BUSY_PERCENT = 60, BUDGET_PERCENT = 70 };
+enum { PERIOD_UPDATES = 2, SLOW_RECEIPTS = 8, BUSY_PERCENT = 60, BUDGET_PERCENT = 70 };
 
 #define FIRST_TRIAL_INTERVAL VKF_MILLISECONDS(500)
 #define LONGEST_TRIAL_INTERVAL VKF_SECONDS(16)
@@ -35,7 +36,7 @@ static uint64_t clamp(uint64_t value, uint64_t least, uint64_t most)
 
 static void start_period(struct vkf_pace *pace, uint64_t now)
 {
-    pace->period = (struct vkf_pace_period){now, pace->receipt.busy, pace->receipt.updates, 0};
+    pace->period = (struct vkf_pace_period){now, pace->receipt.busy, pace->receipt.updates, 0, 0};
 }
 
 void vkf_pace_init(struct vkf_pace *pace, uint64_t now)
@@ -69,17 +70,27 @@ static void learn_rate(struct vkf_pace *pace, uint64_t bytes, uint64_t busy)
     pace->recent_busy = (pace->recent_busy + (double)VKF_MAX(busy, 1)) * kept;
 }
 
-/* A busy machine delays some updates too, but only a slow link delays every one. */
-static void judge_period(struct vkf_pace *pace, uint64_t now)
+/* A busy machine delays some updates too, and a stopped process delays all in one go. Only a slow link delays every
+ * one, piece by piece. */
+static bool is_overloaded(const struct vkf_pace *pace, uint64_t length, uint64_t updates)
 {
     const struct vkf_pace_period *period = &pace->period;
-    uint64_t updates = pace->receipt.updates - period->updates_before;
     uint64_t busy = pace->receipt.busy - period->busy_before;
 
-    if (now - period->start < PERIOD || updates < PERIOD_UPDATES)
+    return busy / BUSY_PERCENT > length / 100 && period->slow_receipts >= SLOW_RECEIPTS &&
+           (!updates || (busy / updates > SLOW_FRAME && period->least_transit > SLOW_FRAME)) &&
+           vkf_pace_rate(pace) < FAST_RATE;
+}
+
+static void judge_period(struct vkf_pace *pace, uint64_t now)
+{
+    uint64_t length = now - pace->period.start;
+    uint64_t updates = pace->receipt.updates - pace->period.updates_before;
+
+    /* One large frame is no reason to give up exact ones, unless it takes very long. */
+    if (length < (updates < PERIOD_UPDATES ? LONGEST_PERIOD : PERIOD))
         return;
-    if (!pace->congested && busy / BUSY_PERCENT > (now - period->start) / 100 && busy / updates > SLOW_FRAME &&
-        period->least_transit > SLOW_FRAME && vkf_pace_rate(pace) < FAST_RATE) {
+    if (!pace->congested && is_overloaded(pace, length, updates)) {
         pace->congested = true;
         /* Each return to H.264 makes the next attempt to leave it wait longer. */
         pace->trial_interval = VKF_MIN(pace->trial_interval * 2, LONGEST_TRIAL_INTERVAL);
@@ -101,6 +112,7 @@ bool vkf_pace_note_receipt(struct vkf_pace *pace, const VkfReceipt *receipt, uin
         pace->least_round_trip = VKF_MIN(now - receipt->echo, VKF_SECONDS(1));
     if (receipt->transit && (!pace->period.least_transit || receipt->transit < pace->period.least_transit))
         pace->period.least_transit = receipt->transit;
+    pace->period.slow_receipts += receipt->busy - last->busy >= VKF_MILLISECONDS(1);
     pace->receipt = *receipt;
     judge_period(pace, now);
     return true;

@@ -8,6 +8,7 @@
 struct vkf_pace_period {
     uint64_t start, busy_before, updates_before;
     uint64_t least_transit; /* or 0 */
+    uint64_t slow_receipts; /* whose bytes kept the link busy for a time that can be measured */
 };
 
 struct vkf_pace {

@@ -18,8 +18,9 @@ struct piece {
 /* A program presents 60 frames a second in mailbox mode. In H.264 they take all of their budget. */
 struct world {
     uint64_t rate, round_trip, exact_size;
-    uint64_t jitter;       /* how late the client's receiving thread may wake */
-    uint64_t clock_offset; /* of the client's */
+    uint64_t jitter;        /* how late the client's receiving thread may wake */
+    uint64_t clock_offset;  /* of the client's */
+    uint64_t stopped_until; /* the client */
     bool may_use_video;
 
     uint64_t now, link_free, next_frame, left;
@@ -101,7 +102,8 @@ static void run(struct world *world, uint64_t seconds)
     }
     world->frames = world->video_frames = world->bytes = world->longest_queue = 0;
     for (uint64_t end = world->now + VKF_SECONDS(seconds); world->now < end; world->now += TICK) {
-        deliver(world);
+        if (world->now >= world->stopped_until)
+            deliver(world);
         send_some(world);
     }
 }
@@ -167,6 +169,27 @@ static void neither_distance_nor_a_busy_machine_is_taken_for_a_slow_link(VKF_UNU
     assert_in_range(far.frames, 20 * 55, 20 * 61);
 }
 
+static void a_client_that_stops_for_a_while_is_not_taken_for_a_slow_link(VKF_UNUSED void **state)
+{
+    static struct world world = {.rate = MBIT(10000), .exact_size = 110000, .may_use_video = true};
+
+    for (int i = 0; i < 30; i++) {
+        world.stopped_until = world.now + VKF_MILLISECONDS(100 + 29 * i);
+        run(&world, 1);
+        assert_int_equal(world.video_frames, 0);
+    }
+}
+
+static void a_frame_that_takes_seconds_is_the_last_exact_one(VKF_UNUSED void **state)
+{
+    static struct world world = {
+        .rate = MBIT(10), .round_trip = VKF_MILLISECONDS(40), .exact_size = 4000000, .may_use_video = true};
+
+    run(&world, 5);
+    assert_true(world.frames > 60);
+    assert_int_equal(world.video_frames, world.frames - 1);
+}
+
 static void a_receipt_for_what_was_never_sent_is_refused(VKF_UNUSED void **state)
 {
     struct vkf_pace pace;
@@ -186,6 +209,8 @@ int main(void)
         cmocka_unit_test(a_slow_link_gets_every_frame_in_h264_at_a_rate_that_fits),
         cmocka_unit_test(frames_become_exact_again_when_the_link_recovers),
         cmocka_unit_test(neither_distance_nor_a_busy_machine_is_taken_for_a_slow_link),
+        cmocka_unit_test(a_client_that_stops_for_a_while_is_not_taken_for_a_slow_link),
+        cmocka_unit_test(a_frame_that_takes_seconds_is_the_last_exact_one),
         cmocka_unit_test(a_receipt_for_what_was_never_sent_is_refused),
     };
 
