@@ -68,6 +68,15 @@ static VkResult await_fence(struct vkf_worker_queue *queue, struct vkf_ticket *t
     }
 }
 
+static void take_over_semaphores(struct vkf_worker_queue *queue, struct vkf_ticket *ticket)
+{
+    struct vkf_array earlier = queue->lingering;
+
+    vkf_release_semaphores(&earlier, &queue->device->session->table);
+    queue->lingering = ticket->semaphores;
+    ticket->semaphores = earlier;
+}
+
 static void report_finished(struct vkf_worker_queue *queue, struct vkf_ticket *ticket)
 {
     struct vkf_session *session = queue->device->session;
@@ -89,6 +98,7 @@ static void report_finished(struct vkf_worker_queue *queue, struct vkf_ticket *t
     vkf_put_u64(&w, queue->id);
     vkf_put_u64(&w, ticket->serial);
     vkf_session_send(session, VKF_KIND_COMPLETIONS, &w, VKF_FLUSH);
+    take_over_semaphores(queue, ticket);
 }
 
 /* NULL once the queue is stopping and has nothing left. */

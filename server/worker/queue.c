@@ -27,6 +27,7 @@ void vkf_serve_GetDeviceQueue2(struct vkf_call *call, struct vkf_args_GetDeviceQ
     entry->dies_with_parent = true;
     queue->device = entry->device;
     queue->id = entry->id;
+    queue->handle = *args->pQueue;
     queue->family = info->queueFamilyIndex;
     pthread_mutex_init(&queue->lock, NULL);
     pthread_cond_init(&queue->has_work, NULL);
@@ -46,15 +47,32 @@ void vkf_ticket_clear(struct vkf_ticket *ticket, struct vkf_table *table)
     ticket->writes.count = ticket->events.count = ticket->kept.count = 0;
 }
 
+void vkf_release_semaphores(struct vkf_array *semaphores, struct vkf_table *table)
+{
+    vkf_array_for_each (struct vkf_entry *, entry, semaphores)
+        vkf_table_unpin(table, *entry);
+    semaphores->count = 0;
+}
+
+static void release_lingering(struct vkf_worker_queue *queue)
+{
+    if (queue->lingering.count && vkf_list_is_empty(&queue->submitted))
+        queue->device->vk.QueueWaitIdle(queue->handle);
+    vkf_release_semaphores(&queue->lingering, &queue->device->session->table);
+    vkf_array_finish(&queue->lingering);
+}
+
 static void destroy_tickets(struct vkf_worker_device *device, struct vkf_list *tickets)
 {
     vkf_list_for_each (node, tickets) {
         struct vkf_ticket *ticket = VKF_CONTAINER_OF(node, struct vkf_ticket, node);
         vkf_ticket_clear(ticket, &device->session->table);
+        vkf_release_semaphores(&ticket->semaphores, &device->session->table);
         device->vk.DestroyFence(device->handle, ticket->fence, NULL);
         vkf_array_finish(&ticket->writes);
         vkf_array_finish(&ticket->events);
         vkf_array_finish(&ticket->kept);
+        vkf_array_finish(&ticket->semaphores);
         free(ticket);
     }
 }
@@ -73,6 +91,7 @@ void vkf_queues_stop(struct vkf_worker_device *device)
     /* Only now, since each thread looks at the other queues. */
     vkf_list_for_each (node, &device->queues) {
         struct vkf_worker_queue *queue = VKF_CONTAINER_OF(node, struct vkf_worker_queue, node);
+        release_lingering(queue);
         if (queue->announced)
             vkf_list_append(&queue->spare, &queue->announced->node);
         destroy_tickets(device, &queue->submitted);
@@ -156,12 +175,21 @@ static VkFence announced_fence(struct vkf_call *call, bool has_function)
     return vkf_call_can_run(call, has_function) && queue->announced ? queue->announced->fence : VK_NULL_HANDLE;
 }
 
+static void pin_semaphores(struct vkf_call *call, struct vkf_ticket *ticket)
+{
+    vkf_array_for_each (struct vkf_entry *, entry, &call->named) {
+        if ((*entry)->type == VK_OBJECT_TYPE_SEMAPHORE && vkf_array_push(&ticket->semaphores, entry))
+            vkf_table_pin(&call->session->table, *entry);
+    }
+}
+
 static VkResult hand_over(struct vkf_call *call, VkResult result)
 {
     struct vkf_worker_queue *queue = call->target->state;
     if (result != VK_SUCCESS)
         return result;
 
+    pin_semaphores(call, queue->announced);
     pthread_mutex_lock(&queue->lock);
     vkf_list_append(&queue->submitted, &queue->announced->node);
     pthread_mutex_unlock(&queue->lock);

@@ -22,9 +22,10 @@ struct vkf_ticket {
     struct vkf_list node;
     VkFence fence;
     uint64_t serial;
-    struct vkf_array writes; /* of struct vkf_written_span */
-    struct vkf_array events; /* of struct vkf_event_watch */
-    struct vkf_array kept;   /* of struct vkf_kept */
+    struct vkf_array writes;     /* of struct vkf_written_span */
+    struct vkf_array events;     /* of struct vkf_event_watch */
+    struct vkf_array kept;       /* of struct vkf_kept */
+    struct vkf_array semaphores; /* of pinned entries, until the queue takes them over as lingering */
 };
 
 /* The state of its entry. */
@@ -32,10 +33,14 @@ struct vkf_worker_queue {
     struct vkf_list node;
     struct vkf_worker_device *device;
     uint64_t id;
+    VkQueue handle;
     uint32_t family;
     struct vkf_ticket *announced; /* for the stream's thread */
     pthread_t thread;
     bool has_thread; /* from the first submission on */
+    /* For that thread: the semaphores of the last finished submission. Mesa's submit thread touches a timeline after it
+     * has signalled the fence, and is known to be done only when a later submission finishes. */
+    struct vkf_array lingering;
 
     pthread_mutex_t lock;
     pthread_cond_t has_work;
@@ -57,3 +62,6 @@ void *vkf_queue_report_completions(void *queue);
 
 /* Unpins what the ticket refers to. */
 void vkf_ticket_clear(struct vkf_ticket *ticket, struct vkf_table *table);
+
+/* Unpins an array of entries, and empties it. */
+void vkf_release_semaphores(struct vkf_array *semaphores, struct vkf_table *table);

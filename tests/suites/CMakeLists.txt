@@ -4,3 +4,6 @@ add_test(NAME test_compare
          COMMAND ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_compare.py ${PROJECT_BINARY_DIR})
 set_tests_properties(test_compare PROPERTIES
     TIMEOUT ${VKF_TEST_TIMEOUT} LABELS unit ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts)
+
+# Faults that the outside suites found.
+vkf_add_driver_test(test_semaphore_teardown SOURCES test_semaphore_teardown.c VARIANTS tcp)
