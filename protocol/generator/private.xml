@@ -141,6 +141,15 @@
             <param><type>uint64_t</type> <name>swapchain</name></param>
             <param>const <type>VkfReceipt</type>* <name>pReceipt</name></param>
         </command>
+        <command depends="VK_EXT_descriptor_buffer" comment="A set's size in a descriptor buffer, and its bindings' offsets">
+            <proto><type>void</type> <name>vkfMeasureSetLayout</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>VkDescriptorSetLayout</type> <name>layout</name></param>
+            <param><type>uint32_t</type> <name>count</name></param>
+            <param len="count">const <type>uint32_t</type>* <name>pBindings</name></param>
+            <param len="count"><type>VkDeviceSize</type>* <name>pOffsets</name></param>
+            <param><type>VkDeviceSize</type>* <name>pSize</name></param>
+        </command>
         <command depends="VK_EXT_host_image_copy" comment="One region of vkCopyMemoryToImage, tightly packed">
             <proto><type>VkResult</type> <name>vkfWriteImage</name></proto>
             <param><type>VkDevice</type> <name>device</name></param>

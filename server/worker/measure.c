@@ -86,3 +86,13 @@ VkResult vkf_serve_MeasureImage(struct vkf_call *call, struct vkf_args_MeasureIm
     call->vk->DestroyImage(args->device, query.image, NULL);
     return VK_SUCCESS;
 }
+
+void vkf_serve_MeasureSetLayout(struct vkf_call *call, struct vkf_args_MeasureSetLayout *args)
+{
+    if (!vkf_call_can_run(call, call->vk->GetDescriptorSetLayoutSize))
+        return;
+    call->vk->GetDescriptorSetLayoutSize(args->device, args->layout, args->pSize);
+    for (uint32_t i = 0; i < args->count; i++)
+        call->vk->GetDescriptorSetLayoutBindingOffset(args->device, args->layout, args->pBindings[i],
+                                                      &args->pOffsets[i]);
+}

@@ -117,6 +117,33 @@ static void a_mapped_image_is_reached_through_its_descriptor(void **state)
     kit_assert_numbers(numbers, 2, 0);
 }
 
+static void a_layout_and_a_descriptor_cost_one_round_trip_each(void **state)
+{
+    const VkDescriptorType type = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+    const struct vkf_rig_bindings bindings = {
+        3, {type, type, type}, VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT};
+    VkDeviceSize size;
+    VkDeviceSize offsets[3];
+
+    vkf_rig_stats_begin();
+    struct vkf_rig_device *device = vkf_rig_open(*state);
+    struct scene scene = make_scene(device, type, VKF_SPIRV(double_comp));
+    struct vkf_rig_buffer numbers = kit_numbers(device, KIT_ADDRESSED);
+    VkDescriptorSetLayout layout = kit_layout(device, &bindings, NULL).set_layout;
+    CALL(vkGetDescriptorSetLayoutSizeEXT, device->handle, layout, &size);
+    for (uint32_t i = 0; i < bindings.count; i++) {
+        CALL(vkGetDescriptorSetLayoutBindingOffsetEXT, device->handle, layout, i, &offsets[i]);
+        assert_true(offsets[i] == i * scene.descriptor_size && offsets[i] < size);
+        describe_buffer(device, &scene, &numbers);
+    }
+    vkf_rig_close(device);
+
+    struct vkf_rig_stats stats = vkf_rig_stats_end();
+    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkGetDescriptorSetLayoutSizeEXT"), 2);
+    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkGetDescriptorSetLayoutBindingOffsetEXT"), 0);
+    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkGetDescriptorEXT"), 1);
+}
+
 static void a_mutable_descriptor_reaches_what_was_last_written_to_it(void **state)
 {
     struct vkf_rig_device *device = *state;
@@ -156,14 +183,17 @@ int main(void)
         TYPE(PHYSICAL_DEVICE_MUTABLE_DESCRIPTOR_TYPE_FEATURES_EXT), .mutableDescriptorType = VK_TRUE};
     VkPhysicalDeviceDescriptorBufferFeaturesEXT buffers = {TYPE(PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_FEATURES_EXT),
                                                            .pNext = &mutable, .descriptorBuffer = VK_TRUE};
-    const struct vkf_rig_options options = {
+    struct vkf_rig_options options = {
         .extensions = VKF_STRINGS("VK_EXT_descriptor_buffer", "VK_EXT_mutable_descriptor_type"), .features = &buffers};
     const struct CMUnitTest tests[] = {
         VKF_RIG_TEST_WITH(a_descriptor_rewritten_between_submits_takes_effect, &options),
         VKF_RIG_TEST_WITH(a_secondary_reaches_memory_through_its_descriptor_buffer, &options),
         VKF_RIG_TEST_WITH(a_mapped_image_is_reached_through_its_descriptor, &options),
+        cmocka_unit_test_prestate(a_layout_and_a_descriptor_cost_one_round_trip_each, &options),
         VKF_RIG_TEST_WITH(a_mutable_descriptor_reaches_what_was_last_written_to_it, &options),
     };
 
+    if (vkf_rig_variant()->native)
+        cmocka_set_skip_filter("*_round_trip_*");
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

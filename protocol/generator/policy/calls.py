@@ -26,6 +26,7 @@ LOCAL = """
     GetSemaphoreCounterValue WaitSemaphores GetEventStatus
     CreateDescriptorUpdateTemplate UpdateDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate
     CmdPushDescriptorSetWithTemplate2 CmdPreprocessGeneratedCommands CopyMemoryToImage CopyImageToMemory
+    GetDescriptorSetLayoutSize GetDescriptorSetLayoutBindingOffset
     CreateDeferredOperation GetDeferredOperationMaxConcurrency GetDeferredOperationResult DeferredOperationJoin
     CreatePrivateDataSlot SetPrivateData GetPrivateData
     EndCommandBuffer
@@ -82,7 +83,7 @@ CACHED = """
     GetBufferDeviceAddress GetBufferOpaqueCaptureAddress GetDeviceMemoryOpaqueCaptureAddress
     MeasureBuffer MeasureImage
     GetImageSubresourceLayout2 GetDeviceImageSubresourceLayout GetRenderingAreaGranularity
-    GetDescriptorSetLayoutSize GetDescriptorSetLayoutBindingOffset GetDescriptor
+    MeasureSetLayout GetDescriptor
     GetAccelerationStructureBuildSizes GetAccelerationStructureDeviceAddress GetDeviceAccelerationStructureCompatibility
     GetRayTracingShaderGroupHandles GetRayTracingShaderGroupStackSize
     GetPhysicalDeviceCalibrateableTimeDomains GetPhysicalDeviceFragmentShadingRates
