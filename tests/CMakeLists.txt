@@ -65,6 +65,10 @@ add_subdirectory(support)
 
 file(GLOB lists CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
 list(REMOVE_ITEM lists support/CMakeLists.txt)
+if(VKFERRY_DRIVER_ONLY)
+    # These can use the server that VKF_TEST_SERVER names.
+    list(FILTER lists INCLUDE REGEX "^(extensions|mixed)/")
+endif()
 foreach(list ${lists})
     get_filename_component(folder ${list} DIRECTORY)
     add_subdirectory(${folder})

@@ -36,6 +36,11 @@ if(VKFERRY_API_VERSION VERSION_GREATER_EQUAL 1.4)
     add_recent_test(test_generated_commands SHADERS shaders/add.comp shaders/double.comp)
 endif()
 
+# The rest says nothing about mixed ends.
+if(VKFERRY_DRIVER_ONLY)
+    return()
+endif()
+
 vkf_add_unit_test(test_codec_extensions SOURCES test_codec_extensions.c ../protocol/trip.c
                   LIBRARIES vkf_protocol vkf_rig)
 add_dependencies(extension_tests test_codec_extensions)

@@ -16,4 +16,6 @@ target_compile_definitions(vkf_rig PUBLIC
     VKF_RIG_SHAPES="${VKF_SHAPES_FOLDER}"
     VKF_RIG_LAYER_SETTINGS="${CMAKE_CURRENT_SOURCE_DIR}/vk_layer_settings.txt")
 
-add_subdirectory(selftest)
+if(NOT VKFERRY_DRIVER_ONLY)
+    add_subdirectory(selftest)
+endif()
