@@ -59,7 +59,7 @@ void vkf_put_tiles(struct vkf_writer *w, const struct vkf_picture *picture, bool
 
 static void get_group(struct vkf_reader *r, struct vkf_picture *picture, uint32_t count, struct vkf_tile_group *group)
 {
-    uint32_t tiles[VKF_GROUP_TILES];
+    uint32_t tiles[VKF_GROUP_TILES] = {0};
     int size = (int)count * TILE_BYTES;
 
     vkf_get(r, tiles, count * sizeof *tiles);

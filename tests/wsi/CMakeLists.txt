@@ -17,7 +17,8 @@ target_link_libraries(vkf_frames_sanitized PUBLIC vkf_protocol_sanitized)
 vkf_add_unit_test(test_frame_coding SOURCES test_frame_coding.c LIBRARIES vkf_frames_sanitized vkf_windows)
 vkf_add_unit_test(test_frame_pace SOURCES test_frame_pace.c LIBRARIES vkf_frames vkf_rig)
 
-vkf_add_driver_test(test_swapchain SOURCES test_swapchain.c LIBRARIES vkf_windows VARIANTS unix plain swiftshader checked)
+vkf_add_driver_test(test_swapchain SOURCES test_swapchain.c LIBRARIES vkf_windows
+                    VARIANTS unix plain swiftshader checked shapes)
 vkf_add_driver_test(test_present_extensions SOURCES test_present_extensions.c LIBRARIES vkf_windows VARIANTS checked)
 vkf_add_driver_test(test_window_life SOURCES test_window_life.c LIBRARIES vkf_windows VARIANTS tcp)
 vkf_add_driver_test(test_streaming SOURCES test_streaming.c LIBRARIES vkf_windows VARIANTS tcp)

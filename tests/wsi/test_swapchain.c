@@ -129,6 +129,33 @@ static void one_present_serves_several_swapchains(void **state)
     vkf_easel_destroy(right);
 }
 
+static void any_queue_presents_and_frames_keep_their_order(void **state)
+{
+    struct vkf_easel *easel = *state;
+    struct vkf_rig_device *device = easel->device;
+    static const uint32_t families[] = {0, 1, 2};
+    VkQueue usual = device->queue;
+    uint32_t count;
+
+    vkGetPhysicalDeviceQueueFamilyProperties(device->physical, &count, NULL);
+    easel->info.queueFamilyIndexCount = count = VKF_MIN(count, (uint32_t)VKF_COUNT(families));
+    easel->info.pQueueFamilyIndices = families;
+    easel->info.imageSharingMode = count > 1 ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE;
+    vkf_easel_rebuild(easel);
+    for (uint32_t frame = 0; frame < 12; frame++) {
+        struct vkf_shot shot = vkf_shot_pattern(VKF_EASEL_EXTENT, frame, 3);
+        uint32_t index;
+        vkf_assert_success(vkf_easel_acquire(easel, &index));
+        vkf_easel_draw(easel, index, easel->images[index], &shot);
+        vkGetDeviceQueue(device->handle, frame % count, 0, &device->queue);
+        vkf_assert_success(vkf_easel_present(easel, index, NULL));
+        device->queue = usual;
+        if (frame % 4 == 3)
+            vkf_easel_assert_shown(easel, &shot);
+        free(shot.pixels);
+    }
+}
+
 static void a_window_with_alpha_is_opaque_unless_asked_to_blend(void **state)
 {
     const struct vkf_easel *other = *state;
@@ -204,6 +231,7 @@ int main(void)
         VKF_EASEL_TEST(acquire_times_out_once_every_image_is_taken),
         VKF_EASEL_TEST(presenting_without_drawing_shows_what_the_image_held),
         VKF_EASEL_TEST(one_present_serves_several_swapchains),
+        VKF_EASEL_TEST(any_queue_presents_and_frames_keep_their_order),
         VKF_EASEL_TEST(a_window_with_alpha_is_opaque_unless_asked_to_blend),
         VKF_EASEL_TEST(an_xlib_window_shows_frames),
         VKF_EASEL_TEST(a_headless_surface_takes_the_swapchains_size),
