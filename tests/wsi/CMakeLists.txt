@@ -28,3 +28,11 @@ vkf_add_driver_test(test_missing_libraries SOURCES test_missing_libraries.c LIBR
                     VARIANTS tcp)
 target_include_directories(test_missing_libraries SYSTEM PRIVATE ${AVCODEC_INCLUDE_DIRS})
 add_dependencies(test_missing_libraries vkferry-example)
+
+# Debian 13 has no package of GFXReconstruct. On Debian 12 its absence fails the test, like that of any other tool.
+vkf_add_driver_test(test_replay SOURCES test_replay.c LIBRARIES vkf_windows vkf_programs VARIANTS tcp)
+find_program(VKFERRY_REPLAYER gfxrecon-replay)
+execute_process(COMMAND grep -qsxE "VERSION_ID=\"?12\"?" /etc/os-release RESULT_VARIABLE not_debian_12)
+if(not_debian_12 AND NOT VKFERRY_REPLAYER)
+    set_tests_properties(test_replay.tcp PROPERTIES DISABLED ON)
+endif()

@@ -1,11 +1,13 @@
 /* Programs with windows that others wrote, against their native runs. */
 #include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "tests/programs/programs.h"
 #include "tests/wsi/easel.h"
+
+/* Later releases have one vkcube for all window systems. */
+#define VKCUBE_WAYLAND                                                                                                 \
+    "sh", "-c", "command -v vkcube-wayland && exec vkcube-wayland \"$@\"; exec vkcube --wsi wayland \"$@\"", "sh"
 
 static void select_device(bool native, const char *encoding)
 {
@@ -90,62 +92,6 @@ static void vkcube_in_full_hd_stays_within_its_bytes(VKF_UNUSED void **state)
     assert_in_range((vkf_rig_bytes_down_of(&stats, "frames").before - vkf_frames_of(&stats, "bytes of refinement")) /
                         shown,
                     1000, 20000);
-}
-
-static char *capture_vkcube(void)
-{
-    char *path = vkf_rig_scratch_path("cube.gfxr");
-    char *variable = vkf_rig_format("GFXRECON_CAPTURE_FILE=%s", path);
-
-    select_device(true, "");
-    struct vkf_rig_outcome outcome = vkf_rig_run_successfully(
-        &(struct vkf_rig_command){.argv = VKF_STRINGS("vkcube", "--c", "12"),
-                                  .environment = VKF_STRINGS("VK_INSTANCE_LAYERS=VK_LAYER_LUNARG_gfxreconstruct",
-                                                             variable, "GFXRECON_CAPTURE_FILE_TIMESTAMP=false")});
-    vkf_rig_outcome_finish(&outcome);
-    free(variable);
-    return path;
-}
-
-/* The replayer's own screenshot of the tenth frame, whose rows run upwards at the end of the file. */
-static struct vkf_shot native_screenshot(const char *capture)
-{
-    char *folder = vkf_rig_scratch_path("screenshots");
-    char *path = vkf_rig_format("%s/screenshot_frame_10.bmp", folder);
-    struct vkf_shot shot = vkf_shot_pattern((VkExtent2D){500, 500}, 0, 0);
-    size_t row = shot.extent.width * sizeof *shot.pixels;
-    size_t size;
-
-    assert_int_equal(mkdir(folder, 0700), 0);
-    struct vkf_rig_outcome outcome =
-        vkf_run_natively(VKF_STRINGS("gfxrecon-replay", "--screenshots", "10", "--screenshot-dir", folder, capture));
-    char *file = vkf_rig_read_file(path, &size);
-    assert_true(size > row * shot.extent.height);
-    for (size_t y = 0; y < shot.extent.height; y++)
-        memcpy(shot.pixels + y * shot.extent.width, file + size - (y + 1) * row, row);
-    vkf_rig_outcome_finish(&outcome);
-    free(file);
-    free(path);
-    free(folder);
-    return shot;
-}
-
-static void a_replay_of_vkcube_puts_the_native_pixels_in_the_window(VKF_UNUSED void **state)
-{
-    char *capture = capture_vkcube();
-    struct vkf_shot expected = native_screenshot(capture);
-
-    assert_true(has_the_cube(&expected, NULL));
-    for (int native = 1; native >= 0; native--) {
-        struct vkf_rig_process process;
-        select_device(native, "lossless");
-        xcb_window_t window =
-            start(&process, VKF_STRINGS("gfxrecon-replay", "-m", "remap", "--pause-frame", "10", capture));
-        vkf_desktop_await_picture(vkf_shared_desktop, window, &expected);
-        vkf_rig_process_finish(&process);
-    }
-    free(expected.pixels);
-    free(capture);
 }
 
 static bool is_red(uint8_t red, uint8_t green, uint8_t blue)
@@ -248,9 +194,9 @@ static void vkcube_wayland_runs_under_headless_weston(VKF_UNUSED void **state)
 
     start_weston(&weston, "headless");
     select_device(false, "auto");
-    struct vkf_rig_stats stats = run_counting(VKF_STRINGS("vkcube-wayland", "--c", "20"), NULL);
+    struct vkf_rig_stats stats = run_counting(VKF_STRINGS(VKCUBE_WAYLAND, "--c", "20"), NULL);
     assert_int_equal(vkf_frames_of(&stats, "shown"), 20);
-    stats = run_counting(VKF_STRINGS("vkcube-wayland", "--c", "50", "--present_mode", "1"), NULL);
+    stats = run_counting(VKF_STRINGS(VKCUBE_WAYLAND, "--c", "50", "--present_mode", "1"), NULL);
     assert_int_equal(vkf_frames_of(&stats, "shown") + vkf_frames_of(&stats, "dropped"), 50);
     vkf_rig_process_finish(&weston);
 }
@@ -264,7 +210,7 @@ static void vkcube_wayland_shows_its_cube(VKF_UNUSED void **state)
     vkf_desktop_await_no_window(vkf_shared_desktop);
     start_weston(&weston, "x11");
     select_device(false, "lossless");
-    vkf_rig_process_start(&cube, &(struct vkf_rig_command){.argv = VKF_STRINGS("vkcube-wayland")});
+    vkf_rig_process_start(&cube, &(struct vkf_rig_command){.argv = VKF_STRINGS(VKCUBE_WAYLAND)});
     free(
         vkf_desktop_await(vkf_shared_desktop, vkf_desktop_await_window(vkf_shared_desktop), has_the_cube, NULL).pixels);
     vkf_rig_process_finish(&cube);
@@ -277,7 +223,6 @@ int main(void)
         cmocka_unit_test(vkcube_keeps_the_layer_silent_on_both_sides),
         cmocka_unit_test(vkcube_survives_resizing_and_closes),
         cmocka_unit_test(vkcube_in_full_hd_stays_within_its_bytes),
-        cmocka_unit_test(a_replay_of_vkcube_puts_the_native_pixels_in_the_window),
         cmocka_unit_test(vkd3d_triangle_draws_the_native_picture),
         cmocka_unit_test(vkd3d_gears_turn),
         cmocka_unit_test(glmark2_on_zink_validates_as_it_does_natively),
