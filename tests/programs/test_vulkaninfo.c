@@ -23,7 +23,7 @@ static void assert_real_device(const char *report, const char *native_report)
     char *name = field(report, "deviceName");
     char *version = field(report, "apiVersion");
 
-    assert_int_equal(vkf_rig_occurrences(report, "deviceName"), 1);
+    assert_int_equal(vkf_rig_occurrences(report, "\nVkPhysicalDeviceProperties:"), 1);
     assert_string_equal(name, expected);
     if (strncmp(version, "1.", 2) != 0 || strtol(version + 2, NULL, 10) < 3)
         vkf_fail("the device has Vulkan %s, not 1.3 or later", version);

@@ -121,7 +121,8 @@ static bool only_sets_state(const struct vkf_rules *rules)
 {
     if (strstr(rules->name, "SetEvent"))
         return false;
-    for (const char *const *word = VKF_STRINGS("CmdSet", "CmdBind", "CmdPush", "Label", "TransformFeedback", "Execute");
+    for (const char *const *word =
+             VKF_STRINGS("CmdSet", "CmdBind", "CmdPush", "Label", "TransformFeedback", "ExecuteCommands");
          *word; word++) {
         if (strstr(rules->name, *word))
             return true;
