@@ -9,7 +9,7 @@
 struct vkf_inbox {
     struct vkf_writer updates[VKF_MAX_OPEN_UPDATES + 1]; /* a ring; the one after the complete ones is arriving */
     uint64_t taken, complete;
-    uint32_t flags; /* of all pieces so far */
+    uint32_t flags;      /* of all pieces so far */
     uint64_t round_trip; /* as the worker measures it, or 0 */
     struct vkf_meter meter;
 };
