@@ -29,6 +29,8 @@ LOST_DEVICE = re.compile(r"DEVICE_LOST|DeviceLost")
 
 # Extensions that hand over a file descriptor or a host pointer, which mean nothing on another machine.
 EXEMPT = re.compile(r"VK_(KHR_external_(memory|fence|semaphore)_fd|EXT_external_memory_(host|dma_buf))\b")
+# Their own cases, which do not always say what they lack.
+EXEMPT_CASES = re.compile(r"[._](opaque_fd|sync_fd|dma_buf|external_memory_host)(\.|_|$)")
 
 
 class Cts:
@@ -74,7 +76,8 @@ class Cts:
                 yield replace(ended, detail=f"after the case: {ended.detail}")
 
     def is_exempt(self, result: Result) -> bool:
-        return result.status is Status.UNSUPPORTED and bool(EXEMPT.search(result.detail))
+        named = EXEMPT.search(result.detail) or EXEMPT_CASES.search(result.case)
+        return result.status is Status.UNSUPPORTED and bool(named)
 
     def _start(self, route: Route, option: str) -> Program:
         return Program([str(self._executable), option, f"--deqp-archive-dir={self._executable.parent}",

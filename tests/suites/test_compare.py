@@ -66,6 +66,11 @@ class Cts(Comparison):
         self.assertRegex(text, r"\napi +9 +8 +2 +1 +5\n(.*\n)*total +12 +11 +3 +1 +7\n")
         self.assertEqual(len((self.output / "misses.txt").read_text().split()), 7)
 
+    def test_a_case_of_an_exempt_extension_may_be_unsupported_but_may_not_fail(self):
+        self.assertIn("1 more are exempt", self.cts(["api.opaque_fd.lacks", "api.a.passes"], status=0))
+        (self.output / "cases.txt.gz").unlink()
+        self.assertIn("; 1 fail.", self.cts(["api.opaque_fd.fails"], status=1))
+
     def test_the_run_goes_on_after_a_hang(self):
         cases = ["api.a.hangs", "api.b.hangs"]
         self.cts(cases, "--only", "*.a.*", "--skip", "*.a.*", status=2)
