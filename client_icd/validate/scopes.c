@@ -2,6 +2,15 @@
 
 #include "generated/rules.h"
 
+/* Zink gives each pipeline statistic a pool of its own and runs them side by side. That breaks the rule, but drivers
+ * take it, and OpenGL programs cannot help it. */
+static bool collide(const struct vkf_active_query *active, const struct vkf_active_query *begun)
+{
+    if (active->type != begun->type || active->index != begun->index)
+        return false;
+    return begun->type != VK_QUERY_TYPE_PIPELINE_STATISTICS || active->pool == begun->pool;
+}
+
 bool vkf_check_begin_query(struct vkf_recording *recording, struct vkf_active_query begun, bool indexed)
 {
     struct vkf_check check =
@@ -10,7 +19,7 @@ bool vkf_check_begin_query(struct vkf_recording *recording, struct vkf_active_qu
     if (!begun.pool)
         vkf_check_refuse(&check, "queryPool-parameter", "queryPool names no query pool");
     vkf_array_for_each (const struct vkf_active_query, active, &recording->queries) {
-        if (begun.pool && active->type == begun.type && active->index == begun.index)
+        if (begun.pool && collide(active, &begun))
             vkf_check_fail(&check, indexed ? "queryPool-04753" : "queryPool-01922",
                            "query %u of the same type is still active", active->query);
     }
