@@ -21,6 +21,18 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateSemaphore(VkDevice device, const VkSema
     return vkf_object_created(&semaphore->base, vkf_send_CreateSemaphore(device, pCreateInfo, pSemaphore), pSemaphore);
 }
 
+/* The client learns a value from a fence, and Mesa signals the fence a moment before the timeline. A host signal in
+ * that gap would be overwritten by the lower value. The wait is for something that has all but happened. */
+static void catch_up_on_server(VkDevice device, VkSemaphore handle, const struct vkf_semaphore *semaphore)
+{
+    pthread_mutex_lock(&semaphore->base.link->state_lock);
+    const uint64_t known = semaphore->value;
+    pthread_mutex_unlock(&semaphore->base.link->state_lock);
+
+    const VkSemaphoreWaitInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, NULL, 0, 1, &handle, &known};
+    vkf_send_WaitSemaphores(device, &info, UINT64_MAX);
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL vkf_SignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo *pSignalInfo)
 {
     struct vkf_link *link = vkf_link_of(device);
@@ -29,6 +41,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_SignalSemaphore(VkDevice device, const VkSema
         return VK_ERROR_UNKNOWN;
 
     vkf_upload_for_gated_work(vkf_device_from(device));
+    catch_up_on_server(device, pSignalInfo->semaphore, semaphore);
     /* Sent before other threads can see the value, so that what they do about it comes later in the stream. */
     VkResult result = vkf_send_SignalSemaphore(device, pSignalInfo);
 

@@ -11,4 +11,4 @@ add_test(NAME test_piglit
 set_tests_properties(test_piglit PROPERTIES TIMEOUT 300 LABELS tcp ENVIRONMENT LIBGL_ALWAYS_SOFTWARE=1)
 
 # Faults that the outside suites found.
-vkf_add_driver_test(test_semaphore_teardown SOURCES test_semaphore_teardown.c VARIANTS tcp)
+vkf_add_driver_test(test_timeline_races SOURCES test_timeline_races.c VARIANTS tcp)

@@ -23,7 +23,7 @@ LOCAL = """
     GetBufferMemoryRequirements GetBufferMemoryRequirements2 GetImageMemoryRequirements
     GetDeviceBufferMemoryRequirements
     CreateFence ResetFences GetFenceStatus WaitForFences
-    GetSemaphoreCounterValue WaitSemaphores GetEventStatus
+    GetSemaphoreCounterValue GetEventStatus
     CreateDescriptorUpdateTemplate UpdateDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate
     CmdPushDescriptorSetWithTemplate2 CmdPreprocessGeneratedCommands CopyMemoryToImage CopyImageToMemory
     GetDescriptorSetLayoutSize GetDescriptorSetLayoutBindingOffset
@@ -60,7 +60,7 @@ CLIENT_BY_HAND = """
     AllocateMemory BindBufferMemory BindBufferMemory2 BindImageMemory BindImageMemory2
     CreateBuffer CreateBufferView CreateImage CreateImageView
     GetImageMemoryRequirements2 GetDeviceImageMemoryRequirements GetImageSubresourceLayout
-    CreateSemaphore SignalSemaphore CreateEvent SetEvent ResetEvent
+    CreateSemaphore SignalSemaphore WaitSemaphores CreateEvent SetEvent ResetEvent
     CreateQueryPool GetQueryPoolResults ResetQueryPool
     CreateShaderModule CreateGraphicsPipelines CreateComputePipelines
     CreateRenderPass CreateRenderPass2 CreateFramebuffer
