@@ -47,9 +47,10 @@ unsigned vkf_settings_choice(const char *variable, const char *const *choices, u
 
 static void read_switches(struct vkf_settings *settings)
 {
-    /* This release neither shares memory nor runs ahead, so the last two are off whether named or not. */
-    static const char *const names[] = {"async", "caches", "page-tracking", "shared-memory", "run-ahead"};
-    bool *const switches[] = {&settings->no_async, &settings->no_caches, &settings->no_page_tracking};
+    /* This release shares no memory, so the last is off whether named or not. */
+    static const char *const names[] = {"async", "caches", "page-tracking", "run-ahead", "shared-memory"};
+    bool *const switches[] = {&settings->no_async, &settings->no_caches, &settings->no_page_tracking,
+                              &settings->no_run_ahead};
     const char *list = secure_getenv("VKFERRY_DISABLE");
 
     while (list && *(list += strspn(list, "," SPACES))) {

@@ -22,6 +22,7 @@ struct vkf_link {
     bool receiving; /* that thread needs joining */
     bool inherited; /* this process is a fork of the one that owns the session */
     atomic_bool lost, closing;
+    atomic_uint_least64_t round_trip; /* the quickest call's, in nanoseconds; 0 before the first */
 
     /* Held from finding host writes until they are sent, so that nobody submits ahead of them. */
     pthread_mutex_t upload_lock;

@@ -2,6 +2,7 @@
 
 #include "client_icd/objects/render_pass.h"
 #include "generated/calls.h"
+#include "protocol/support/system.h"
 
 /* A call begins with its opcode, its length and its tag. */
 enum { TAG_OFFSET = 8 };
@@ -72,12 +73,16 @@ bool vkf_request_call(struct vkf_request *request)
     vkf_stats_count_round_trip(&link->stats);
     pthread_mutex_unlock(&link->state_lock);
 
+    const uint64_t start = vkf_now();
     request->status = transmit(request, request->tag, VKF_FLUSH);
     if (request->status == VK_SUCCESS)
         request->status = vkf_link_wait_uncounted(link, is_answered, request, UINT64_MAX);
 
+    const uint64_t elapsed = vkf_now() - start;
     pthread_mutex_lock(&link->state_lock);
     vkf_list_remove(&request->node);
+    if (request->answered && (!link->round_trip || elapsed < link->round_trip))
+        link->round_trip = elapsed;
     pthread_mutex_unlock(&link->state_lock);
     return open_reply(request);
 }

@@ -18,6 +18,9 @@ VKF_DEFINE_CAST(memory, VkDeviceMemory, DEVICE_MEMORY)
 /* A span without memory unless the allocation is mappable. */
 VkfSpan vkf_memory_span(VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize size);
 
+/* Whether the allocation with that id exists and has ever been mapped. Takes the link's memory lock. */
+bool vkf_memory_is_mirrored(uint64_t id);
+
 /* From now on any work may read and write any of it. */
 void vkf_memory_expose(VkDeviceMemory handle);
 

@@ -44,6 +44,19 @@ void vkf_memory_upload(struct vkf_link *link, const struct vkf_reach *reach)
     pthread_mutex_unlock(&link->upload_lock);
 }
 
+bool vkf_memory_is_mirrored(uint64_t id)
+{
+    struct vkf_memory *memory = vkf_object_acquire(id, VK_OBJECT_TYPE_DEVICE_MEMORY);
+    if (!memory)
+        return false;
+
+    pthread_mutex_lock(&memory->base.link->memory_lock);
+    bool mirrored = memory->mirror.bytes;
+    pthread_mutex_unlock(&memory->base.link->memory_lock);
+    vkf_object_unref(&memory->base);
+    return mirrored;
+}
+
 void vkf_memory_on_delta(struct vkf_object *object, struct vkf_reader *r)
 {
     struct vkf_memory *memory = (struct vkf_memory *)object;

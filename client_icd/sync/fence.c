@@ -1,6 +1,7 @@
 #include "client_icd/sync/fence.h"
 
 #include "client_icd/link/link.h"
+#include "client_icd/sync/run_ahead.h"
 #include "generated/entry_points.h"
 
 struct vkf_fence {
@@ -62,12 +63,28 @@ static bool are_signalled(void *context)
     return signalled >= awaited->needed;
 }
 
+static struct vkf_point first_pending(void *context)
+{
+    const struct awaited *awaited = context;
+
+    for (uint32_t i = 0; i < awaited->count; i++) {
+        const struct vkf_fence *fence = vkf_fence_from(awaited->fences[i]);
+        if (fence && fence->armed && !vkf_point_has_passed(fence->point))
+            return fence->point;
+    }
+    return (struct vkf_point){0};
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL vkf_WaitForFences(VkDevice device, uint32_t count, const VkFence *pFences,
                                                  VkBool32 waitAll, uint64_t timeout)
 {
     struct awaited awaited = {pFences, count, waitAll ? count : VKF_MIN(count, 1)};
+    const struct vkf_goal goal = {.ready = are_signalled, .awaited = first_pending, .context = &awaited};
 
-    return vkf_link_wait(vkf_link_of(device), are_signalled, &awaited, timeout);
+    /* Which of several comes first is something that the program can tell. */
+    if (awaited.needed < count)
+        return vkf_link_wait(vkf_link_of(device), are_signalled, &awaited, timeout);
+    return vkf_wait_running_ahead(vkf_link_of(device), &goal, timeout);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_GetFenceStatus(VkDevice device, VkFence fence)

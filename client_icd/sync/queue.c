@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "client_icd/link/link.h"
+#include "client_icd/sync/run_ahead.h"
 #include "client_icd/sync/submission.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
@@ -65,11 +66,10 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceQueue(VkDevice device, uint32_t family, 
  * watches each queue by itself, and may report them in the other order. */
 static bool can_retire(const struct vkf_submission *submission)
 {
-    vkf_array_for_each (const struct vkf_semaphore_use, wait, &submission->waits) {
-        if (wait->semaphore->timeline ? wait->semaphore->value < wait->value : !vkf_point_has_passed(wait->signaller))
-            return false;
-    }
-    return submission->point.serial <= submission->point.queue->reached;
+    const struct vkf_queue *queue = submission->point.queue;
+
+    return submission->point.serial <= VKF_MAX(queue->reached, queue->assumed) &&
+           vkf_submission_is_released(submission);
 }
 
 static bool retire_some(struct vkf_queue *queue)
@@ -114,13 +114,14 @@ void vkf_queues_abandon(struct vkf_device *device)
 void vkf_queue_on_reached(struct vkf_object *object, struct vkf_reader *r)
 {
     struct vkf_queue *queue = (struct vkf_queue *)object;
-    uint64_t serial = vkf_get_u64(r);
+    const uint64_t serial = vkf_get_u64(r);
+    const uint64_t now = vkf_now();
 
     pthread_mutex_lock(&object->link->state_lock);
-    if (serial <= queue->sent)
-        queue->reached = VKF_MAX(queue->reached, serial);
-    else
+    if (serial > queue->announced)
         vkf_reader_fail(r, "it reports work that was never sent");
+    while (!r->error && queue->reached < serial)
+        queue->reached_at[++queue->reached % VKF_COUNT(queue->reached_at)] = now;
     vkf_queues_retire(object->device);
     vkf_link_unlock_and_wake(object->link);
 }
@@ -130,9 +131,22 @@ static bool has_passed(void *point)
     return vkf_point_has_passed(*(struct vkf_point *)point);
 }
 
+static struct vkf_point itself(void *point)
+{
+    return *(struct vkf_point *)point;
+}
+
 VkResult vkf_point_wait(struct vkf_point point, uint64_t timeout)
 {
-    return point.queue ? vkf_link_wait(point.queue->base.link, has_passed, &point, timeout) : VK_SUCCESS;
+    const struct vkf_goal goal = {.ready = has_passed, .awaited = itself, .context = &point};
+
+    return point.queue ? vkf_wait_running_ahead(point.queue->base.link, &goal, timeout) : VK_SUCCESS;
+}
+
+VkResult vkf_queue_flush(struct vkf_queue *queue)
+{
+    queue->dispatched = queue->submitted;
+    return vkf_link_flush(queue->base.link);
 }
 
 bool vkf_point_settle(struct vkf_point point)
@@ -151,12 +165,20 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_QueueWaitIdle(VkQueue handle)
     return vkf_point_wait((struct vkf_point){queue, queue->submitted}, UINT64_MAX);
 }
 
+static bool is_idle(void *context)
+{
+    const struct vkf_device *device = context;
+
+    for (uint32_t i = 0; i < device->queue_count; i++) {
+        const struct vkf_queue *queue = device->queues[i];
+        if (queue->reached < queue->submitted || queue->retired < queue->submitted)
+            return false;
+    }
+    return true;
+}
+
+/* Never runs ahead. Programs call it before they exit or stop their clock, and may not ask about the device again. */
 VKAPI_ATTR VkResult VKAPI_CALL vkf_DeviceWaitIdle(VkDevice handle)
 {
-    const struct vkf_device *device = vkf_device_from(handle);
-    VkResult result = VK_SUCCESS;
-
-    for (uint32_t i = 0; result == VK_SUCCESS && i < device->queue_count; i++)
-        result = vkf_QueueWaitIdle((VkQueue)device->queues[i]);
-    return result;
+    return vkf_link_wait(vkf_link_of(handle), is_idle, vkf_device_from(handle), UINT64_MAX);
 }

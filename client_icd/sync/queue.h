@@ -12,11 +12,15 @@ struct vkf_queue {
     VkDeviceQueueCreateFlags create_flags;
 
     /* Under the link's state lock. */
-    uint64_t submitted, sent;
-    uint64_t reached;                /* as the worker reported it */
-    atomic_uint_least64_t retired;   /* reached, and so is all that it waited for; may be read without the lock */
-    atomic_uint_least64_t presented; /* the last submission that was a present; likewise */
-    struct vkf_list pending;         /* of struct vkf_submission */
+    struct vkf_list pending; /* of struct vkf_submission */
+    uint64_t submitted, announced;
+    uint64_t reached;        /* as the worker reported it */
+    uint64_t reached_at[64]; /* when the latest were, by serial */
+    uint64_t assumed;        /* by running ahead */
+    /* These may be read without the lock. */
+    atomic_uint_least64_t dispatched; /* its vkQueue* call is in the stream too */
+    atomic_uint_least64_t retired;    /* reached or assumed, and so is all that it waited for */
+    atomic_uint_least64_t presented;  /* the last submission that was a present */
 };
 
 /* The end of a submission. A zeroed one has passed. Valid for as long as the device is. */
@@ -35,12 +39,15 @@ static inline struct vkf_queue *vkf_queue_from(VkQueue handle)
     return (struct vkf_queue *)handle;
 }
 
-/* Returns as vkf_link_wait() does. */
+/* Returns as vkf_link_wait() does, and may run ahead. */
 VkResult vkf_point_wait(struct vkf_point point, uint64_t timeout);
 
 /* For a program that acts as if the point had passed. Software drivers finish a queue's work within a present, and
  * programs come to rely on that, so work that a present has followed is waited for. Returns whether it has passed. */
 bool vkf_point_settle(struct vkf_point point);
+
+/* Ends a vkQueue* call, whose submissions are all in the stream. */
+VkResult vkf_queue_flush(struct vkf_queue *queue);
 
 VkResult vkf_queues_create(struct vkf_device *device, const VkDeviceCreateInfo *info);
 

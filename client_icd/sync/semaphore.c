@@ -1,6 +1,7 @@
 #include "client_icd/sync/semaphore.h"
 
 #include "client_icd/link/link.h"
+#include "client_icd/sync/run_ahead.h"
 #include "client_icd/sync/submission.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
@@ -89,8 +90,45 @@ static bool have_values(void *context)
     return reached == info->semaphoreCount || (reached && info->flags & VK_SEMAPHORE_WAIT_ANY_BIT);
 }
 
+static struct vkf_point find_signaller(const struct vkf_semaphore *semaphore, uint64_t value)
+{
+    const struct vkf_device *device = semaphore->base.device;
+    struct vkf_point found = {0};
+    uint64_t lowest = UINT64_MAX;
+
+    for (uint32_t i = 0; i < device->queue_count; i++) {
+        vkf_list_for_each (node, &device->queues[i]->pending) {
+            const struct vkf_submission *submission = VKF_CONTAINER_OF(node, struct vkf_submission, node);
+            vkf_array_for_each (const struct vkf_semaphore_use, signal, &submission->signals) {
+                if (signal->semaphore == semaphore && signal->value >= value && signal->value <= lowest) {
+                    found = submission->point;
+                    lowest = signal->value;
+                }
+            }
+        }
+    }
+    return found;
+}
+
+static struct vkf_point first_signaller(void *context)
+{
+    const VkSemaphoreWaitInfo *info = context;
+
+    /* Which of several comes first is something that the program can tell. */
+    if (info->semaphoreCount > 1 && info->flags & VK_SEMAPHORE_WAIT_ANY_BIT)
+        return (struct vkf_point){0};
+    for (uint32_t i = 0; i < info->semaphoreCount; i++) {
+        const struct vkf_semaphore *semaphore = vkf_semaphore_from(info->pSemaphores[i]);
+        if (semaphore && semaphore->value < info->pValues[i])
+            return find_signaller(semaphore, info->pValues[i]);
+    }
+    return (struct vkf_point){0};
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL vkf_WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo *pWaitInfo,
                                                   uint64_t timeout)
 {
-    return vkf_link_wait(vkf_link_of(device), have_values, (void *)pWaitInfo, timeout);
+    const struct vkf_goal goal = {.ready = have_values, .awaited = first_signaller, .context = (void *)pWaitInfo};
+
+    return vkf_wait_running_ahead(vkf_link_of(device), &goal, timeout);
 }

@@ -151,9 +151,18 @@ VkResult vkf_submission_announce(struct vkf_submission *submission, VkFence fenc
         vkf_send_AnnounceSubmission((VkQueue)queue, submission->point.serial, (uint32_t)written->count, written->items,
                                     (uint32_t)submission->events.count, submission->events.items);
     pthread_mutex_lock(&link->state_lock);
-    queue->sent = queue->submitted;
+    queue->announced = queue->submitted;
     pthread_mutex_unlock(&link->state_lock);
     return result;
+}
+
+bool vkf_submission_is_released(const struct vkf_submission *submission)
+{
+    vkf_array_for_each (const struct vkf_semaphore_use, wait, &submission->waits) {
+        if (wait->semaphore->timeline ? wait->semaphore->value < wait->value : !vkf_point_has_passed(wait->signaller))
+            return false;
+    }
+    return true;
 }
 
 bool vkf_has_gated_work(struct vkf_device *device)

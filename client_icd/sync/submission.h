@@ -34,6 +34,9 @@ void vkf_submission_add_commands(struct vkf_submission *submission, VkCommandBuf
  * On success the caller sends the vkQueue* call itself next. */
 VkResult vkf_submission_announce(struct vkf_submission *submission, VkFence fence);
 
+/* Whether all that it waits for has been signalled, as far as the program can know. */
+bool vkf_submission_is_released(const struct vkf_submission *submission);
+
 /* Work that waits for the host sees what the host writes after submitting it. Any thread may call these two. */
 bool vkf_has_gated_work(struct vkf_device *device);
 void vkf_upload_for_gated_work(struct vkf_device *device);

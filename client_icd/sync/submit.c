@@ -65,7 +65,7 @@ static VkResult submit(VkQueue handle, const struct batch_kind *kind, uint32_t c
             return VK_ERROR_DEVICE_LOST;
         }
     }
-    return vkf_link_flush(queue->base.link);
+    return vkf_queue_flush(queue);
 }
 
 static void describe_semaphores(struct vkf_submission *submission, const void *chain, uint32_t wait_count,

@@ -3,6 +3,7 @@
 
 #include "client_icd/link/link.h"
 #include "client_icd/sync/fence.h"
+#include "client_icd/sync/run_ahead.h"
 #include "client_icd/sync/submission.h"
 #include "client_icd/wsi/swapchain.h"
 #include "generated/entry_points.h"
@@ -16,12 +17,12 @@ enum { ALWAYS_QUEUED = 3 };
 
 /* An image is free once it has been read back. So, as on a local driver, all that its last present waited for has
  * finished when it is acquired again, which programs rely on to reuse what belongs to that image. */
-static struct vkf_swapchain_image *oldest_free_image(struct vkf_swapchain_images *images)
+static struct vkf_swapchain_image *oldest_image(struct vkf_swapchain_images *images, bool free)
 {
     struct vkf_swapchain_image *oldest = NULL;
 
     for (struct vkf_swapchain_image *image = images->items; image < images->items + images->count; image++) {
-        if (!image->acquired && vkf_point_has_passed(image->copied) &&
+        if (!image->acquired && vkf_point_has_passed(image->copied) == free &&
             (!oldest || image->last_present < oldest->last_present))
             oldest = image;
     }
@@ -54,9 +55,17 @@ static bool can_acquire(void *context)
     struct vkf_swapchain *swapchain = acquisition->swapchain;
 
     acquisition->status = swapchain->retired ? VK_ERROR_OUT_OF_DATE_KHR : swapchain->status;
-    acquisition->image = has_room(swapchain) ? oldest_free_image(&swapchain->images) : NULL;
+    acquisition->image = has_room(swapchain) ? oldest_image(&swapchain->images, true) : NULL;
     acquisition->waited |= !acquisition->image;
     return acquisition->status < 0 || acquisition->image;
+}
+
+static struct vkf_point next_read_back(void *context)
+{
+    struct vkf_swapchain *swapchain = ((struct acquisition *)context)->swapchain;
+    const struct vkf_swapchain_image *image = has_room(swapchain) ? oldest_image(&swapchain->images, false) : NULL;
+
+    return image ? image->copied : (struct vkf_point){0};
 }
 
 static void look_at_window(struct vkf_swapchain *swapchain)
@@ -86,7 +95,9 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_AcquireNextImage(VkDevice device, VkSwapchain
         return link->lost ? VK_ERROR_DEVICE_LOST : VK_ERROR_OUT_OF_DATE_KHR;
 
     look_at_window(acquisition.swapchain);
-    VkResult result = vkf_link_wait_uncounted(link, can_acquire, &acquisition, timeout);
+    const struct vkf_goal goal = {
+        .ready = can_acquire, .awaited = next_read_back, .context = &acquisition, .uncounted = true};
+    VkResult result = vkf_wait_running_ahead(link, &goal, timeout);
     if (result != VK_SUCCESS)
         return result == VK_TIMEOUT && !timeout ? VK_NOT_READY : result;
     if (acquisition.status < 0)
@@ -195,7 +206,6 @@ static VkResult fail_all(const VkPresentInfoKHR *info, VkResult result)
 /* The semaphores are waited for even if no window is left, as the specification has it. */
 static VkResult present(struct vkf_queue *queue, const VkPresentInfoKHR *info, VkfFrame *frames)
 {
-    struct vkf_link *link = queue->base.link;
     struct vkf_submission *submission = vkf_submission_create(queue);
     if (!submission)
         return fail_all(info, VK_ERROR_OUT_OF_HOST_MEMORY);
@@ -209,7 +219,7 @@ static VkResult present(struct vkf_queue *queue, const VkPresentInfoKHR *info, V
     uint32_t count = 0;
     result = hand_in(queue, info, frames, &count);
     vkf_send_PresentFrames((VkQueue)queue, info->waitSemaphoreCount, info->pWaitSemaphores, count, frames);
-    return vkf_link_flush(link) == VK_SUCCESS ? result : fail_all(info, VK_ERROR_DEVICE_LOST);
+    return vkf_queue_flush(queue) == VK_SUCCESS ? result : fail_all(info, VK_ERROR_DEVICE_LOST);
 }
 
 /* The regions of VK_KHR_incremental_present are a hint, and the worker finds what changed by itself. */

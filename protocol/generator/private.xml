@@ -95,6 +95,11 @@
             <param><type>uint32_t</type> <name>eventCount</name></param>
             <param len="eventCount">const <type>uint64_t</type>* <name>pEvents</name></param>
         </command>
+        <command comment="Holds the stream until that submission has finished. It waits for nothing that is still to come">
+            <proto><type>void</type> <name>vkfAwaitSubmission</name></proto>
+            <param><type>VkQueue</type> <name>queue</name></param>
+            <param><type>uint64_t</type> <name>serial</name></param>
+        </command>
         <command comment="The first mapping: the spans that the device may have written are sent, the rest is zeroed.
                           A second call for the same memory does nothing">
             <proto><type>VkResult</type> <name>vkfMirrorMemory</name></proto>

@@ -110,6 +110,7 @@ static struct vkf_ticket *next_ticket(struct vkf_worker_queue *queue, struct vkf
     if (finished) {
         vkf_list_remove(&finished->node);
         vkf_list_append(&queue->spare, &finished->node);
+        pthread_cond_signal(&queue->has_finished);
     }
     while (vkf_list_is_empty(&queue->submitted) && !queue->stopping)
         pthread_cond_wait(&queue->has_work, &queue->lock);

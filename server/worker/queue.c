@@ -31,6 +31,7 @@ void vkf_serve_GetDeviceQueue2(struct vkf_call *call, struct vkf_args_GetDeviceQ
     queue->family = info->queueFamilyIndex;
     pthread_mutex_init(&queue->lock, NULL);
     pthread_cond_init(&queue->has_work, NULL);
+    vkf_cond_init(&queue->has_finished);
     vkf_list_init(&queue->submitted);
     vkf_list_init(&queue->spare);
     vkf_list_append(&queue->device->queues, &queue->node);
@@ -97,6 +98,7 @@ void vkf_queues_stop(struct vkf_worker_device *device)
         destroy_tickets(device, &queue->submitted);
         destroy_tickets(device, &queue->spare);
         pthread_cond_destroy(&queue->has_work);
+        pthread_cond_destroy(&queue->has_finished);
         pthread_mutex_destroy(&queue->lock);
         free(queue);
     }
@@ -164,6 +166,18 @@ void vkf_serve_AnnounceSubmission(struct vkf_call *call, struct vkf_args_Announc
     queue->announced = take_ticket(queue);
     if (!queue->has_thread || !queue->announced || !fill_ticket(queue->announced, call, args))
         vkf_reader_fail(&call->reader, "the server is out of memory");
+}
+
+/* Should the device be lost instead, the session's watcher ends the process. */
+void vkf_serve_AwaitSubmission(struct vkf_call *call, struct vkf_args_AwaitSubmission *args)
+{
+    struct vkf_worker_queue *queue = call->target->state;
+
+    pthread_mutex_lock(&queue->lock);
+    while (!vkf_list_is_empty(&queue->submitted) &&
+           VKF_CONTAINER_OF(queue->submitted.next, struct vkf_ticket, node)->serial <= args->serial)
+        pthread_cond_wait(&queue->has_finished, &queue->lock);
+    pthread_mutex_unlock(&queue->lock);
 }
 
 static VkFence announced_fence(struct vkf_call *call, bool has_function)

@@ -43,7 +43,7 @@ struct vkf_worker_queue {
     struct vkf_array lingering;
 
     pthread_mutex_t lock;
-    pthread_cond_t has_work;
+    pthread_cond_t has_work, has_finished;
     struct vkf_list submitted, spare; /* of tickets */
     atomic_bool stopping;
 };

@@ -1,5 +1,6 @@
-/* All that a worker keeps. One thread, the stream's, reads the client's calls and runs them in order; it never waits
- * for the device. A thread for each queue reports completions, and a pool takes the slow calls. */
+/* All that a worker keeps. One thread, the stream's, reads the client's calls and runs them in order; it waits for the
+ * device only where the client has run ahead. A thread for each queue reports completions, and a pool takes the slow
+ * calls. */
 #pragma once
 
 #include "protocol/codec/offer.h"

@@ -1,9 +1,8 @@
 pkg_check_modules(X_CLIENT REQUIRED IMPORTED_TARGET x11 xcb xcb-randr)
 
-add_library(vkf_windows STATIC desktop.c easel.c picture_checks.c slow_link.c)
+add_library(vkf_windows STATIC desktop.c easel.c picture_checks.c)
 target_link_libraries(vkf_windows PUBLIC vkf_rig PkgConfig::X_CLIENT m)
 target_compile_definitions(vkf_windows PUBLIC
-    VKF_RELAY="${PROJECT_SOURCE_DIR}/bench/relay"
     VKF_DRIVER_LIBRARY="$<TARGET_FILE:vulkan_vkferry>")
 
 # The parts that read what a server sent are compiled a second time, under the protocol tests' sanitizers.

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tests/support/slow_link.h"
 #include "tests/wsi/easel.h"
-#include "tests/wsi/slow_link.h"
 
 static struct vkf_easel *begin(const char *encoding, struct vkf_rig_server *server, VkExtent2D extent)
 {

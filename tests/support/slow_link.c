@@ -1,4 +1,4 @@
-#include "tests/wsi/slow_link.h"
+#include "tests/support/slow_link.h"
 
 #include <stdlib.h>
 #include <string.h>
