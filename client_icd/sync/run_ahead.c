@@ -14,8 +14,8 @@
 /* The lead that needs no history: about one frame's submissions. */
 enum { FIRST_LEAD = 4 };
 
-/* What the device finished during the last round trip is what it will have finished, unheard, during this one. A lead
- * of that much keeps it busy, and any more would only queue. */
+/* What the device finished during the last round trip is what it will have finished, unheard, during this one. Reports
+ * come in bursts, so the lead may be twice that. Any more would only queue. */
 static bool may_lead_further(const struct vkf_queue *queue)
 {
     const uint64_t lead = queue->retired - VKF_MIN(queue->retired, queue->reached);
@@ -25,7 +25,7 @@ static bool may_lead_further(const struct vkf_queue *queue)
     const uint64_t back = lead - FIRST_LEAD;
     return back < VKF_MIN(queue->reached, VKF_COUNT(queue->reached_at)) &&
            vkf_now() - queue->reached_at[(queue->reached - back) % VKF_COUNT(queue->reached_at)] <
-               queue->base.link->round_trip;
+               2 * queue->base.link->round_trip;
 }
 
 static bool writes_mapped_memory(const struct vkf_submission *submission)

@@ -29,17 +29,19 @@ static struct vkf_swapchain_image *oldest_image(struct vkf_swapchain_images *ima
     return oldest;
 }
 
-/* A long link needs more frames under way to be kept full, so those of the last round trip do not count. Any more would
- * only queue somewhere and add to the delay. Time alone never turns a no into a yes. */
+/* A long link needs more frames under way to be kept full, so the latest do not count: those of one round trip, or of
+ * three while none is waiting here, since news comes in bursts. Any more would only queue somewhere and add to the
+ * delay. Time alone never turns a no into a yes. */
 static bool has_room(const struct vkf_swapchain *swapchain)
 {
     uint64_t queued = swapchain->presented.number - swapchain->finished.number;
     uint64_t last_counted = (swapchain->finished.number + ALWAYS_QUEUED) % VKF_MAX_QUEUED_PRESENTS;
     uint64_t round_trip = swapchain->inbox.round_trip;
+    uint64_t recent = swapchain->inbox.complete - swapchain->inbox.taken > 1 ? round_trip : 3 * round_trip;
 
     return swapchain->presented.droppable || queued < ALWAYS_QUEUED ||
            (queued < VKF_MAX_QUEUED_PRESENTS && round_trip > SHORT_ROUND_TRIP &&
-            vkf_now() - swapchain->present_times[last_counted] < round_trip);
+            vkf_now() - swapchain->present_times[last_counted] < recent);
 }
 
 struct acquisition {
