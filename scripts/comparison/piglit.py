@@ -64,7 +64,7 @@ class Piglit:
         return (self._run_one(case, route) for case in batch)
 
     def is_exempt(self, result: Result) -> bool:
-        return result.status is Status.UNSUPPORTED and bool(EXEMPT.search(result.output))
+        return result.status is Status.UNSUPPORTED and bool(EXEMPT.search(result.detail))
 
     def _start(self, command: Sequence[str], route: Route) -> Program:
         environment = {**DEFAULTS, **route.environment, "PIGLIT_SOURCE_DIR": str(self._folder),
@@ -89,7 +89,9 @@ class Piglit:
         if program.hung or program.crashed() or not verdicts:
             status = Status.HANG if program.hung else Status.CRASH if program.crashed() else Status.FAIL
             return Result(case, status, program.ending(), program.output())
-        return Result(case, STATUSES.get(verdicts[-1], Status.FAIL), verdicts[-1], program.output())
+        remarks = [line.strip() for line in program.output().splitlines() if line.strip() and "PIGLIT: " not in line]
+        detail = verdicts[-1] if verdicts[-1] == "pass" or not remarks else remarks[-1]
+        return Result(case, STATUSES.get(verdicts[-1], Status.FAIL), detail, program.output())
 
 
 def _verdict(line: str) -> str | None:

@@ -12,6 +12,7 @@ fi
 echo 'PIGLIT: {"subtest": {"first" : "pass"}}'
 case ${VKFERRY_SERVER:+$1} in
 fail | skip) echo "PIGLIT: {\"result\": \"$1\" }" ;;
+needs_fd) printf '%s\n' 'Test requires GL_EXT_memory_object_fd' 'PIGLIT: {"result": "skip" }' ;;
 mute) ;;
 crash)
     echo 'PIGLIT: {"result": "pass" }'

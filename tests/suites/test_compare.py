@@ -125,6 +125,9 @@ class Piglit(Comparison):
         self.piglit(expected, 1)
         self.assertEqual(self.statuses(), expected)
 
+    def test_a_skip_for_want_of_file_descriptors_is_exempt(self):
+        self.assertIn("exempt: needs_fd: Test requires GL_EXT_memory_object_fd", self.piglit(["needs_fd"], 0))
+
     def test_a_lower_opengl_version_is_a_difference(self):
         self.assertIn("4.6 natively, 3.3 through vkferry", self.piglit(["pass"], 1, FERRIED_VERSION="3.3"))
 
