@@ -13,9 +13,10 @@ struct vkf_rig_device *vkf_easel_open_device(struct vkf_rig_server *server, bool
     VkPhysicalDevicePresentIdFeaturesKHR id = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, &wait,
                                                VK_TRUE};
     const struct vkf_rig_options options = {
-        .instance_extensions = VKF_STRINGS("VK_KHR_surface", "VK_KHR_xcb_surface", "VK_KHR_xlib_surface",
-                                           "VK_EXT_headless_surface", "VK_KHR_get_surface_capabilities2",
-                                           "VK_KHR_surface_protected_capabilities", "VK_EXT_surface_maintenance1"),
+        .instance_extensions =
+            VKF_STRINGS("VK_KHR_surface", "VK_EXT_swapchain_colorspace", "VK_KHR_xcb_surface", "VK_KHR_xlib_surface",
+                        "VK_EXT_headless_surface", "VK_KHR_get_surface_capabilities2",
+                        "VK_KHR_surface_protected_capabilities", "VK_EXT_surface_maintenance1"),
         .extensions =
             VKF_STRINGS("VK_KHR_swapchain", "VK_KHR_present_id", "VK_KHR_present_wait", "VK_KHR_incremental_present",
                         "VK_KHR_swapchain_mutable_format", "VK_KHR_image_format_list", "VK_EXT_swapchain_maintenance1"),

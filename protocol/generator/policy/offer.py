@@ -135,6 +135,7 @@ FORWARDED += """
 CLIENT_ONLY = """
     VK_EXT_debug_report
     VK_EXT_headless_surface
+    VK_EXT_swapchain_colorspace
     VK_EXT_surface_maintenance1
     VK_EXT_swapchain_maintenance1
     VK_KHR_get_surface_capabilities2
