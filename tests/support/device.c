@@ -90,13 +90,23 @@ static void find_physical_device(struct vkf_rig_device *device, const struct vkf
     assert_true(device->properties.apiVersion >= VK_API_VERSION_1_3);
 }
 
+/* The count is asked for first, since SwiftShader leaves one that is too large as it is. */
+static uint32_t list_families(VkPhysicalDevice physical, VkQueueFamilyProperties families[MAX_FAMILIES])
+{
+    uint32_t count = 0;
+
+    vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, NULL);
+    count = VKF_MIN(count, MAX_FAMILIES);
+    vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, families);
+    return count;
+}
+
 static uint32_t find_family(VkPhysicalDevice physical)
 {
     const VkQueueFlags needed = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
     VkQueueFamilyProperties families[MAX_FAMILIES];
-    uint32_t count = VKF_COUNT(families);
+    uint32_t count = list_families(physical, families);
 
-    vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, families);
     for (uint32_t i = 0; i < count; i++) {
         if ((families[i].queueFlags & needed) == needed)
             return i;
@@ -122,9 +132,8 @@ static uint32_t list_queues(VkPhysicalDevice physical, VkDeviceQueueCreateInfo q
 {
     static const float priorities[] = {1, 1};
     VkQueueFamilyProperties families[MAX_FAMILIES];
-    uint32_t count = MAX_FAMILIES;
+    uint32_t count = list_families(physical, families);
 
-    vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, families);
     for (uint32_t i = 0; i < count; i++)
         queues[i] = (VkDeviceQueueCreateInfo){
             .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
