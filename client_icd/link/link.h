@@ -22,7 +22,7 @@ struct vkf_link {
     bool receiving; /* that thread needs joining */
     bool inherited; /* this process is a fork of the one that owns the session */
     atomic_bool lost, closing;
-    atomic_uint_least64_t round_trip; /* the quickest call's, in nanoseconds; 0 before the first */
+    atomic_uint_least64_t round_trip; /* in nanoseconds; 0 until it is known */
 
     /* Held from finding host writes until they are sent, so that nobody submits ahead of them. */
     pthread_mutex_t upload_lock;
@@ -34,6 +34,7 @@ struct vkf_link {
     pthread_cond_t changed;
     struct vkf_list waiting; /* of requests */
     uint32_t last_tag;
+    uint64_t timed_calls, quickest_call;
     bool receiver_done;
     struct vkf_cache cache;
     struct vkf_stats stats;

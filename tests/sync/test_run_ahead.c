@@ -16,6 +16,9 @@ static void open_remote(struct remote *remote)
 {
     vkf_slow_link_start(&remote->link, "20", "1000");
     remote->device = vkf_rig_open_remote(&remote->link.server, NULL);
+    /* Each new usage is a round trip, from which the driver learns that the link is slow. */
+    vkf_rig_unbound_buffer(remote->device, 4, VK_BUFFER_USAGE_INDEX_BUFFER_BIT);
+    vkf_rig_unbound_buffer(remote->device, 4, VK_BUFFER_USAGE_VERTEX_BUFFER_BIT);
     remote->bulk = vkf_rig_local_buffer(remote->device, BULK, 0);
 }
 
