@@ -14,6 +14,7 @@
 /* One frame is drawn, one travels and one is shown. */
 enum { ALWAYS_QUEUED = 3 };
 #define SHORT_ROUND_TRIP VKF_MILLISECONDS(2)
+#define BACKED_UP_DELAY VKF_MILLISECONDS(100)
 
 /* An image is free once it has been read back. So, as on a local driver, all that its last present waited for has
  * finished when it is acquired again, which programs rely on to reuse what belongs to that image. */
@@ -29,19 +30,30 @@ static struct vkf_swapchain_image *oldest_image(struct vkf_swapchain_images *ima
     return oldest;
 }
 
-/* A long link needs more frames under way to be kept full, so the latest do not count: those of one round trip, or of
- * three while none is waiting here, since news comes in bursts. Any more would only queue somewhere and add to the
- * delay. Time alone never turns a no into a yes. */
+static uint64_t age_of_present(const struct vkf_swapchain *swapchain, uint64_t number)
+{
+    return vkf_now() - swapchain->present_times[number % VKF_MAX_QUEUED_PRESENTS];
+}
+
+/* Whether frames wait for the monitor or for the link's capacity, rather than for its length. */
+static bool is_backed_up(const struct vkf_swapchain *swapchain)
+{
+    return swapchain->inbox.complete - swapchain->inbox.taken > 1 ||
+           age_of_present(swapchain, swapchain->finished.number + 1) > swapchain->inbox.round_trip + BACKED_UP_DELAY;
+}
+
+/* A long link needs more frames under way to be kept full, so the latest do not count: those of three round trips,
+ * since news comes in bursts, or of one where more would only queue. Time alone never turns a no into a yes. */
 static bool has_room(const struct vkf_swapchain *swapchain)
 {
     uint64_t queued = swapchain->presented.number - swapchain->finished.number;
-    uint64_t last_counted = (swapchain->finished.number + ALWAYS_QUEUED) % VKF_MAX_QUEUED_PRESENTS;
     uint64_t round_trip = swapchain->inbox.round_trip;
-    uint64_t recent = swapchain->inbox.complete - swapchain->inbox.taken > 1 ? round_trip : 3 * round_trip;
 
-    return swapchain->presented.droppable || queued < ALWAYS_QUEUED ||
-           (queued < VKF_MAX_QUEUED_PRESENTS && round_trip > SHORT_ROUND_TRIP &&
-            vkf_now() - swapchain->present_times[last_counted] < recent);
+    if (swapchain->presented.droppable || queued < ALWAYS_QUEUED)
+        return true;
+    return queued < VKF_MAX_QUEUED_PRESENTS && round_trip > SHORT_ROUND_TRIP &&
+           age_of_present(swapchain, swapchain->finished.number + ALWAYS_QUEUED) <
+               (is_backed_up(swapchain) ? 1 : 3) * round_trip;
 }
 
 struct acquisition {
