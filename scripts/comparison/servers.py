@@ -19,7 +19,9 @@ def daemon(executable: Path, environment: Mapping[str, str], log: Path) -> Abstr
 
 def x_server(log: Path) -> AbstractContextManager[str]:
     """Gives the display's number."""
-    return _serve(["Xvfb", "-screen", "0", "1280x1024x24", "-nolisten", "tcp", "-noreset", "-displayfd"], os.environ,
+    # Xvfb loads OpenGL too, and with a user's Zink variables and DISPLAY it can wait for a connection to itself.
+    environment = {"PATH": os.environ.get("PATH", os.defpath)}
+    return _serve(["Xvfb", "-screen", "0", "1280x1024x24", "-nolisten", "tcp", "-noreset", "-displayfd"], environment,
                   log)
 
 
@@ -43,4 +45,8 @@ def _serve(command: Sequence[str], environment: Mapping[str, str], log: Path) ->
             yield line
         finally:
             server.terminate()
-            server.wait()
+            try:
+                server.wait(START_SECONDS)
+            except subprocess.TimeoutExpired:
+                server.kill()
+                server.wait()
