@@ -34,6 +34,7 @@ add_library(vkf_protocol STATIC
     codec/arena.c codec/chain.c codec/feedback.c codec/offer.c codec/reader.c codec/scope.c codec/writer.c
     delta/delta.c
     link/channel.c link/control.c link/receiver.c link/sender.c
+    link/socket_carrier.c
     ${generated}/calls.c ${generated}/control.pb-c.c ${generated}/structs.c ${generated}/tables.c)
 add_dependencies(vkf_protocol vkf_generate)
 target_link_libraries(vkf_protocol PUBLIC vkf_support vkf_transport Vulkan::Headers PkgConfig::LZ4 PkgConfig::PROTOBUF_C)

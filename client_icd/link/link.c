@@ -68,7 +68,7 @@ void vkf_link_close(struct vkf_link *link)
 
     link->closing = true;
     vkf_link_flush(link);
-    shutdown(link->channel.socket, SHUT_WR);
+    vkf_channel_shut(&link->channel, SHUT_WR);
 
     uint64_t deadline = vkf_deadline(VKF_SECONDS(CLOSING_SECONDS));
     pthread_mutex_lock(&link->state_lock);
@@ -109,7 +109,7 @@ void vkf_link_lose(struct vkf_link *link, const char *format, ...)
         if (!link->closing)
             vkf_error("lost the device on %s: %s", link->address, cause);
         link->lost = true;
-        shutdown(link->channel.socket, SHUT_RDWR);
+        vkf_channel_shut(&link->channel, SHUT_RDWR);
     }
     vkf_link_unlock_and_wake(link);
 }
@@ -198,12 +198,10 @@ void vkf_link_disown(struct vkf_link *link)
     link->receiving = false;
 
     /* Kept open here, the socket would hide the parent's exit from the server. */
-    if (link->channel.socket >= 0)
-        close(link->channel.socket);
+    vkf_channel_disown(&link->channel);
     vkf_tracker_finish(&link->tracker);
 
     /* Threads that no longer exist may have been in the middle of these, so they are left where they lie. */
-    link->channel = (struct vkf_channel){.socket = -1, .sender.lock = PTHREAD_MUTEX_INITIALIZER};
     link->upload_buffer = (struct vkf_writer){0};
     pthread_mutex_init(&link->upload_lock, NULL);
     vkf_cond_init(&link->changed);

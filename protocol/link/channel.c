@@ -1,6 +1,5 @@
 #include "protocol/link/channel.h"
 
-#include <errno.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -8,35 +7,63 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "protocol/transport/connect.h"
-
 enum state { OPEN, FAILING, FAILED };
 
-/* How often a blocked read or write looks whether the peer is still there. */
-enum { PATIENCE_SECONDS = 5 };
+static void start(struct vkf_channel *channel, int socket)
+{
+    *channel =
+        (struct vkf_channel){.socket = socket, .carrier = &vkf_socket_carrier, .receiver.limit = VKF_MAX_MESSAGE};
+    pthread_mutex_init(&channel->sender.lock, NULL);
+}
 
 bool vkf_channel_init(struct vkf_channel *channel, int socket)
 {
-    *channel = (struct vkf_channel){.socket = socket};
-    pthread_mutex_init(&channel->sender.lock, NULL);
-
-    const struct timeval patience = {.tv_sec = PATIENCE_SECONDS};
-    setsockopt(socket, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-    setsockopt(socket, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
-
+    start(channel, socket);
     vkf_put(&channel->sender.sealed, VKF_PREAMBLE, sizeof VKF_PREAMBLE);
     return !channel->sender.sealed.failed || vkf_channel_fail(channel, "out of memory");
 }
 
 void vkf_channel_finish(struct vkf_channel *channel)
 {
-    if (channel->socket >= 0)
-        close(channel->socket);
+    channel->carrier->destroy(channel, false);
+    for (uint32_t number = 1; number <= VKF_MAX_DESCRIPTORS; number++) {
+        int unclaimed = vkf_channel_take_descriptor(channel, number);
+        if (unclaimed >= 0)
+            close(unclaimed);
+    }
     vkf_writer_finish(&channel->sender.open);
     vkf_writer_finish(&channel->sender.sealed);
     vkf_writer_finish(&channel->receiver.joined);
     free(channel->receiver.buffer);
     pthread_mutex_destroy(&channel->sender.lock);
+}
+
+void vkf_channel_disown(struct vkf_channel *channel)
+{
+    channel->carrier->destroy(channel, true);
+    /* Threads that no longer exist may have been in the middle of the buffers, so they are left where they lie. */
+    start(channel, -1);
+}
+
+uint32_t vkf_channel_offer_descriptor(struct vkf_channel *channel, int descriptor)
+{
+    struct vkf_descriptors *offered = &channel->sender.descriptors;
+
+    if (offered->count == VKF_MAX_DESCRIPTORS)
+        return 0;
+    offered->items[offered->count] = descriptor;
+    return ++offered->count;
+}
+
+int vkf_channel_take_descriptor(struct vkf_channel *channel, uint32_t number)
+{
+    struct vkf_descriptors *arrived = &channel->receiver.descriptors;
+    if (number == 0 || number > arrived->count)
+        return -1;
+
+    int descriptor = arrived->items[number - 1];
+    arrived->items[number - 1] = -1;
+    return descriptor;
 }
 
 bool vkf_channel_fail(struct vkf_channel *channel, const char *format, ...)
@@ -51,7 +78,7 @@ bool vkf_channel_fail(struct vkf_channel *channel, const char *format, ...)
     va_end(arguments);
     atomic_store(&channel->state, FAILED);
     /* The other direction stays open, so that the cause can still be told to the peer. */
-    shutdown(channel->socket, SHUT_RD);
+    vkf_channel_shut(channel, SHUT_RD);
     return false;
 }
 
@@ -60,17 +87,4 @@ const char *vkf_channel_error(struct vkf_channel *channel)
     while (atomic_load(&channel->state) == FAILING)
         sched_yield();
     return atomic_load(&channel->state) == FAILED ? channel->error : NULL;
-}
-
-bool vkf_channel_may_retry(struct vkf_channel *channel, int error)
-{
-    if (error == EINTR)
-        return true;
-    if (error != EAGAIN) {
-        char text[128];
-        return vkf_channel_fail(channel, "%s", strerror_r(error, text, sizeof text));
-    }
-    if (vkf_socket_peer_vanished(channel->socket))
-        return vkf_channel_fail(channel, "the peer no longer answers");
-    return !vkf_channel_error(channel);
 }

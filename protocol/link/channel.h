@@ -1,4 +1,4 @@
-/* Carries messages over a stream socket, in numbered and compressed frames.
+/* Carries messages over a byte stream, in numbered and compressed frames.
  *
  * Any thread may send; one thread at a time receives. The first failure sticks. */
 #pragma once
@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 
 #include "protocol/codec/writer.h"
+#include "protocol/link/carrier.h"
 
 /* Messages of one kind share frames. The statistics go by kind; nothing else depends on it. */
 #define VKF_KINDS(X)                                                                                                   \
@@ -21,7 +22,7 @@
 #define VKF_KIND_CONSTANT(name, text) VKF_KIND_##name,
 enum vkf_kind { VKF_KINDS(VKF_KIND_CONSTANT) VKF_KIND_COUNT };
 
-enum { VKF_MAX_FRAME = 256 << 10 };
+enum { VKF_MAX_FRAME = 256 << 10, VKF_MAX_DESCRIPTORS = 2 };
 
 /* What each end sends first. */
 #define VKF_PREAMBLE "vkferry"
@@ -44,7 +45,13 @@ struct vkf_traffic {
     atomic_uint_least64_t plain[VKF_KIND_COUNT], wire[VKF_KIND_COUNT];
 };
 
-/* Valid until the next vkf_channel_receive(). */
+/* They travel beside an end's first message, on a unix socket. */
+struct vkf_descriptors {
+    int items[VKF_MAX_DESCRIPTORS];
+    uint32_t count;
+};
+
+/* Valid until the next one is received. */
 struct vkf_message {
     uint32_t code;
     const uint8_t *bytes;
@@ -58,6 +65,7 @@ struct vkf_sender {
     struct vkf_writer sealed; /* frames that are not yet written */
     uint32_t number;
     bool broken; /* bytes were lost, so the peer could make nothing of later ones */
+    struct vkf_descriptors descriptors;
     struct vkf_traffic traffic;
 };
 
@@ -67,12 +75,16 @@ struct vkf_receiver {
     struct vkf_writer joined;   /* what decompressed or continued frames hold */
     const uint8_t *next, *last; /* messages that are not yet handed out */
     uint32_t number;
-    bool greeted, in_frame;
+    size_t greeted; /* how much of the preamble has come */
+    bool joining;   /* the last frame is continued */
+    size_t limit;   /* on a run of continued frames; the owner may lower it */
+    struct vkf_descriptors descriptors;
     struct vkf_traffic traffic;
 };
 
 struct vkf_channel {
     int socket;
+    const struct vkf_carrier *carrier;
     atomic_int state;
     bool ended; /* the failure is that the peer closed the connection */
     char error[384];
@@ -83,6 +95,21 @@ struct vkf_channel {
 /* Takes the socket, also when it fails for lack of memory. Either way the channel needs vkf_channel_finish(). */
 bool vkf_channel_init(struct vkf_channel *channel, int socket);
 void vkf_channel_finish(struct vkf_channel *channel);
+
+/* For the child of a fork. The channel then stands for no connection, and still needs vkf_channel_finish(). */
+void vkf_channel_disown(struct vkf_channel *channel);
+
+/* Before the first send. The caller keeps the descriptor. Returns its number, from 1, for the message to name. */
+uint32_t vkf_channel_offer_descriptor(struct vkf_channel *channel, int descriptor);
+
+/* After the first message. Hands the descriptor of that number to the caller; -1 if it did not arrive. */
+int vkf_channel_take_descriptor(struct vkf_channel *channel, uint32_t number);
+
+/* As shutdown(). */
+static inline void vkf_channel_shut(struct vkf_channel *channel, int how)
+{
+    channel->carrier->shut(channel, how);
+}
 
 /* Wakes the receiving thread. Always returns false. */
 bool vkf_channel_fail(struct vkf_channel *channel, const char *format, ...) VKF_PRINTF(2);
@@ -103,5 +130,5 @@ bool vkf_channel_flush(struct vkf_channel *channel);
 /* Blocks for the next message. Passing the deadline, from vkf_deadline() or VKF_NEVER, is a failure. */
 bool vkf_channel_receive(struct vkf_channel *channel, struct vkf_message *message, uint64_t deadline);
 
-/* For the two halves: acts on the errno of a read or a write, and returns whether to try again. */
-bool vkf_channel_may_retry(struct vkf_channel *channel, int error);
+/* Never blocks. Returns false if no message is there yet, or on a failure. */
+bool vkf_channel_poll(struct vkf_channel *channel, struct vkf_message *message);

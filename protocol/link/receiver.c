@@ -1,10 +1,6 @@
 /* The channel's receiving half. */
-#include <errno.h>
-#include <limits.h>
 #include <lz4.h>
-#include <poll.h>
 #include <stdlib.h>
-#include <sys/socket.h>
 
 #include "protocol/codec/reader.h"
 #include "protocol/link/channel.h"
@@ -17,20 +13,17 @@ enum {
     KEPT_CAPACITY = 4 << 20,
 };
 
-static bool await_input(struct vkf_channel *channel, uint64_t deadline)
+static void note_end(struct vkf_channel *channel)
 {
-    struct pollfd input = {.fd = channel->socket, .events = POLLIN};
+    const struct vkf_receiver *receiver = &channel->receiver;
+    const bool cut = receiver->joining || receiver->end > receiver->start;
 
-    for (uint64_t now; (now = vkf_now()) < deadline;) {
-        uint64_t milliseconds = (deadline - now) / VKF_MILLISECONDS(1) + 1;
-        if (poll(&input, 1, (int)VKF_MIN(milliseconds, (uint64_t)INT_MAX)) > 0)
-            return true;
-    }
-    return vkf_channel_fail(channel, "no answer came in time");
+    channel->ended = !vkf_channel_error(channel);
+    vkf_channel_fail(channel, "the connection was closed%s", cut ? " in the middle of a message" : "");
 }
 
-/* The next `size` bytes of the stream, or NULL. */
-static const uint8_t *take(struct vkf_channel *channel, size_t size, uint64_t deadline)
+/* The next `size` bytes of the stream, which stay in the buffer, or NULL if they are not all there. */
+static const uint8_t *peek(struct vkf_channel *channel, size_t size)
 {
     struct vkf_receiver *receiver = &channel->receiver;
 
@@ -40,63 +33,71 @@ static const uint8_t *take(struct vkf_channel *channel, size_t size, uint64_t de
         receiver->start = 0;
     }
     while (receiver->end - receiver->start < size) {
-        if (deadline != VKF_NEVER && !await_input(channel, deadline))
-            return NULL;
         size_t until = VKF_MIN(receiver->start + size + READ_AHEAD, (size_t)BUFFER_SIZE);
-        ssize_t got = recv(channel->socket, receiver->buffer + receiver->end, until - receiver->end, 0);
-        if (got == 0 || (got < 0 && errno == ECONNRESET)) {
-            channel->ended = !vkf_channel_error(channel);
-            bool cut = receiver->in_frame || receiver->end > receiver->start;
-            vkf_channel_fail(channel, "the connection was closed%s", cut ? " in the middle of a message" : "");
+        ssize_t got = channel->carrier->read(channel, receiver->buffer + receiver->end, until - receiver->end);
+        if (got == VKF_READ_ENDED)
+            note_end(channel);
+        if (got <= 0)
             return NULL;
-        }
-        if (got < 0 && !vkf_channel_may_retry(channel, errno))
-            return NULL;
-        receiver->end += (size_t)VKF_MAX(got, 0);
+        receiver->end += (size_t)got;
     }
-    receiver->start += size;
-    return receiver->buffer + receiver->start - size;
+    return receiver->buffer + receiver->start;
 }
 
-static bool read_preamble(struct vkf_channel *channel, uint64_t deadline)
+static bool read_preamble(struct vkf_channel *channel)
 {
-    channel->receiver.buffer = malloc(BUFFER_SIZE);
-    if (!channel->receiver.buffer)
+    struct vkf_receiver *receiver = &channel->receiver;
+
+    if (!receiver->buffer && !(receiver->buffer = malloc(BUFFER_SIZE)))
         return vkf_channel_fail(channel, "out of memory");
 
     /* Byte by byte, so that a stranger with less to say is turned away at once too. */
-    for (size_t i = 0; i < sizeof VKF_PREAMBLE; i++) {
-        const uint8_t *byte = take(channel, 1, deadline);
+    for (; receiver->greeted < sizeof VKF_PREAMBLE; receiver->greeted++, receiver->start++) {
+        const uint8_t *byte = peek(channel, 1);
         if (!byte)
             return false;
-        if (*byte != (uint8_t)VKF_PREAMBLE[i])
+        if (*byte != (uint8_t)VKF_PREAMBLE[receiver->greeted])
             return vkf_channel_fail(channel, "the peer does not speak vkferry's protocol");
     }
-    channel->receiver.greeted = true;
     return true;
 }
 
-static bool read_header(struct vkf_channel *channel, struct vkf_frame_header *header, uint64_t deadline)
+static bool check_header(struct vkf_channel *channel, const struct vkf_frame_header *header)
 {
-    const uint8_t *bytes = take(channel, sizeof *header, deadline);
-    if (!bytes)
-        return false;
-    memcpy(header, bytes, sizeof *header);
+    const struct vkf_receiver *receiver = &channel->receiver;
 
-    uint32_t number = channel->receiver.number++;
-    if (header->number != number)
-        return vkf_channel_fail(channel, "malformed frame: number %u came where %u was due", header->number, number);
+    if (header->number != receiver->number)
+        return vkf_channel_fail(channel, "malformed frame: number %u came where %u was due", header->number,
+                                receiver->number);
     if (header->flags & ~(VKF_FRAME_COMPRESSED | VKF_FRAME_CONTINUED))
         return vkf_channel_fail(channel, "malformed frame: unknown flags %#x", header->flags);
     if (header->size == 0 || header->size > VKF_MAX_FRAME || header->wire_size > header->size ||
         (!(header->flags & VKF_FRAME_COMPRESSED) && header->wire_size != header->size))
         return vkf_channel_fail(channel, "malformed frame: %u bytes sent as %u, with a limit of %d", header->size,
                                 header->wire_size, VKF_MAX_FRAME);
-    if (header->kind < VKF_KIND_COUNT) {
-        channel->receiver.traffic.plain[header->kind] += sizeof *header + header->size;
-        channel->receiver.traffic.wire[header->kind] += sizeof *header + header->wire_size;
-    }
+    if (receiver->joined.size + header->size > receiver->limit)
+        return vkf_channel_fail(channel, "a message is larger than the limit of %zu bytes", receiver->limit);
     return true;
+}
+
+/* The payload of the next frame, or NULL. */
+static const uint8_t *take_frame(struct vkf_channel *channel, struct vkf_frame_header *header)
+{
+    struct vkf_receiver *receiver = &channel->receiver;
+    const uint8_t *bytes = peek(channel, sizeof *header);
+    if (!bytes)
+        return NULL;
+    memcpy(header, bytes, sizeof *header);
+    if (!check_header(channel, header) || !(bytes = peek(channel, sizeof *header + header->wire_size)))
+        return NULL;
+
+    receiver->start += sizeof *header + header->wire_size;
+    receiver->number++;
+    if (header->kind < VKF_KIND_COUNT) {
+        receiver->traffic.plain[header->kind] += sizeof *header + header->size;
+        receiver->traffic.wire[header->kind] += sizeof *header + header->wire_size;
+    }
+    return bytes + sizeof *header;
 }
 
 static bool join(struct vkf_channel *channel, const struct vkf_frame_header *header, const uint8_t *bytes)
@@ -105,7 +106,7 @@ static bool join(struct vkf_channel *channel, const struct vkf_frame_header *hea
     uint8_t *room = vkf_writer_room(joined, header->size);
 
     if (!room)
-        return vkf_channel_fail(channel, "a message is larger than memory or the limit of %zu bytes", VKF_MAX_MESSAGE);
+        return vkf_channel_fail(channel, "a message does not fit in memory");
     if (!(header->flags & VKF_FRAME_COMPRESSED))
         memcpy(room, bytes, header->size);
     else if (LZ4_decompress_safe((const char *)bytes, (char *)room, (int)header->wire_size, (int)header->size) !=
@@ -115,43 +116,42 @@ static bool join(struct vkf_channel *channel, const struct vkf_frame_header *hea
     return true;
 }
 
-/* Reads frames until one ends with a message's end. */
-static bool read_frames(struct vkf_channel *channel, uint64_t deadline)
+/* Reads frames, and returns true on one that ends with a message's end. */
+static bool read_frames(struct vkf_channel *channel)
 {
     struct vkf_receiver *receiver = &channel->receiver;
-    struct vkf_frame_header header;
 
-    if (receiver->joined.capacity > KEPT_CAPACITY)
-        vkf_writer_finish(&receiver->joined);
-    vkf_writer_clear(&receiver->joined);
-    receiver->in_frame = false;
+    if (!receiver->joining) {
+        if (receiver->joined.capacity > KEPT_CAPACITY)
+            vkf_writer_finish(&receiver->joined);
+        vkf_writer_clear(&receiver->joined);
+    }
     do {
-        if (!read_header(channel, &header, deadline))
-            return false;
-        receiver->in_frame = true;
-        const uint8_t *bytes = take(channel, header.wire_size, deadline);
+        struct vkf_frame_header header;
+        const uint8_t *bytes = take_frame(channel, &header);
         if (!bytes)
             return false;
-        if (!header.flags && !receiver->joined.size) {
+        if (!header.flags && !receiver->joining) {
             receiver->next = bytes;
             receiver->last = bytes + header.size;
             return true;
         }
         if (!join(channel, &header, bytes))
             return false;
-    } while (header.flags & VKF_FRAME_CONTINUED);
+        receiver->joining = header.flags & VKF_FRAME_CONTINUED;
+    } while (receiver->joining);
     receiver->next = receiver->joined.bytes;
     receiver->last = receiver->joined.bytes + receiver->joined.size;
     return true;
 }
 
-bool vkf_channel_receive(struct vkf_channel *channel, struct vkf_message *message, uint64_t deadline)
+bool vkf_channel_poll(struct vkf_channel *channel, struct vkf_message *message)
 {
     struct vkf_receiver *receiver = &channel->receiver;
 
-    if (vkf_channel_error(channel) || (!receiver->greeted && !read_preamble(channel, deadline)))
+    if (vkf_channel_error(channel))
         return false;
-    if (receiver->next == receiver->last && !read_frames(channel, deadline))
+    if (receiver->next == receiver->last && !(read_preamble(channel) && read_frames(channel)))
         return false;
 
     struct vkf_reader r = vkf_reader_over(receiver->next, (size_t)(receiver->last - receiver->next));
@@ -161,5 +161,17 @@ bool vkf_channel_receive(struct vkf_channel *channel, struct vkf_message *messag
     message->bytes = r.at;
     message->size = vkf_reader_left(&r);
     receiver->next = r.end;
+    return true;
+}
+
+bool vkf_channel_receive(struct vkf_channel *channel, struct vkf_message *message, uint64_t deadline)
+{
+    while (!vkf_channel_poll(channel, message)) {
+        if (vkf_channel_error(channel))
+            return false;
+        if (deadline != VKF_NEVER && vkf_now() >= deadline)
+            return vkf_channel_fail(channel, "no answer came in time");
+        channel->carrier->await(channel, deadline);
+    }
     return true;
 }

@@ -1,7 +1,5 @@
 /* The channel's sending half. */
-#include <errno.h>
 #include <lz4.h>
-#include <sys/socket.h>
 
 #include "protocol/link/channel.h"
 
@@ -21,20 +19,7 @@ static bool write_all(struct vkf_channel *channel, const void *tail, size_t tail
     struct iovec parts[] = {{sealed->bytes, sealed->size}, {(void *)tail, tail_size}};
 
     vkf_writer_clear(sealed);
-    while (parts[0].iov_len + parts[1].iov_len) {
-        ssize_t sent = sendmsg(channel->socket, &(struct msghdr){.msg_iov = parts, .msg_iovlen = 2}, MSG_NOSIGNAL);
-        /* The peer has gone, perhaps after saying why. The receiving half is about to find out which. */
-        if (sent < 0 && (errno == EPIPE || errno == ECONNRESET))
-            return false;
-        if (sent < 0 && !vkf_channel_may_retry(channel, errno))
-            return false;
-        for (size_t i = 0; sent > 0 && i < VKF_COUNT(parts); i++) {
-            size_t taken = VKF_MIN((size_t)sent, parts[i].iov_len);
-            parts[i] = (struct iovec){(char *)parts[i].iov_base + taken, parts[i].iov_len - taken};
-            sent -= (ssize_t)taken;
-        }
-    }
-    return true;
+    return parts[0].iov_len + tail_size == 0 || channel->carrier->write(channel, parts, VKF_COUNT(parts));
 }
 
 /* Returns the compressed size, or 0. Saving under a sixteenth does not pay for decompressing. */

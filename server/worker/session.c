@@ -27,7 +27,7 @@ bool vkf_session_fail(struct vkf_session *session, const char *format, ...)
     control.body_case = VKF__CONTROL__BODY_FAILURE;
     control.failure = &failure;
     vkf_control_send(&session->channel, &control);
-    shutdown(session->channel.socket, SHUT_WR);
+    vkf_channel_shut(&session->channel, SHUT_WR);
     return false;
 }
 

@@ -17,7 +17,7 @@ enum { GRACE_SECONDS = 2 };
 static void *watch(void *argument)
 {
     struct vkf_session *session = argument;
-    struct pollfd ends[] = {{.fd = session->channel.socket, .events = POLLRDHUP},
+    struct pollfd ends[] = {{.fd = session->channel.carrier->hangup(&session->channel), .events = POLLRDHUP},
                             {.fd = session->failure_event, .events = POLLIN}};
 
     while (poll(ends, VKF_COUNT(ends), -1) <= 0)
