@@ -47,10 +47,9 @@ unsigned vkf_settings_choice(const char *variable, const char *const *choices, u
 
 static void read_switches(struct vkf_settings *settings)
 {
-    /* This release shares no memory, so the last is off whether named or not. */
     static const char *const names[] = {"async", "caches", "page-tracking", "run-ahead", "shared-memory"};
     bool *const switches[] = {&settings->no_async, &settings->no_caches, &settings->no_page_tracking,
-                              &settings->no_run_ahead};
+                              &settings->no_run_ahead, &settings->no_shared_memory};
     const char *list = secure_getenv("VKFERRY_DISABLE");
 
     while (list && *(list += strspn(list, "," SPACES))) {

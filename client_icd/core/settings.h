@@ -6,7 +6,7 @@
 struct vkf_settings {
     bool warn_only; /* VKFERRY_VALIDATE=warn */
     /* VKFERRY_DISABLE */
-    bool no_async, no_caches, no_page_tracking, no_run_ahead;
+    bool no_async, no_caches, no_page_tracking, no_run_ahead, no_shared_memory;
 };
 
 /* VKFERRY_SERVER, or NULL if it is unset or blank. */
