@@ -1,1 +1,1 @@
-add_library(vkf_transport STATIC address.c connect.c)
+add_library(vkf_transport STATIC address.c connect.c vsock.c)

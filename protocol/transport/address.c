@@ -10,7 +10,7 @@
 
 _Static_assert(VKF_ADDRESS_PATH_SIZE == sizeof((struct sockaddr_un){0}.sun_path), "a path fills a socket address");
 
-#define FORMS "write unix:PATH or tcp://HOST:PORT"
+#define FORMS "write unix:PATH, tcp://HOST:PORT or vsock://CID:PORT"
 
 /* The text that is still to be read, and where a cause goes. */
 struct parser {
@@ -141,19 +141,38 @@ static bool parse_plain_host(struct parser *parser, struct vkf_address *address)
     return is_name(address->host) || fail(parser, "\"%s\" is not a host name", address->host);
 }
 
-static bool parse_host_and_port(struct parser *parser, struct vkf_address *address)
+static bool parse_port(struct parser *parser, uint32_t max, struct vkf_address *address)
 {
-    uint32_t port;
-
-    if (!(take(parser, "[") ? parse_bracketed_host(parser, address) : parse_plain_host(parser, address)))
-        return false;
     if (!take(parser, ":") || remaining(parser) == 0)
         return fail(parser, "the port is missing; " FORMS);
-    if (!vkf_parse_decimal(parser->at, remaining(parser), UINT16_MAX, &port))
-        return fail(parser, "the port \"%.*s\" is not a number from 0 to 65535", (int)remaining(parser), parser->at);
+    return vkf_parse_decimal(parser->at, remaining(parser), max, &address->port) ||
+           fail(parser, "the port \"%.*s\" is not a number from 0 to %u", (int)remaining(parser), parser->at, max);
+}
+
+static bool parse_host_and_port(struct parser *parser, struct vkf_address *address)
+{
     address->scheme = VKF_SCHEME_TCP;
-    address->port = (uint16_t)port;
-    return true;
+    return (take(parser, "[") ? parse_bracketed_host(parser, address) : parse_plain_host(parser, address)) &&
+           parse_port(parser, UINT16_MAX, address);
+}
+
+/* The kernel reads the highest value of either number as "any". */
+static bool parse_cid_and_port(struct parser *parser, struct vkf_address *address)
+{
+    const char *cid = parser->at;
+    const char *colon = memchr(cid, ':', remaining(parser));
+    const size_t length = colon ? (size_t)(colon - cid) : remaining(parser);
+
+    address->scheme = VKF_SCHEME_VSOCK;
+    if (length == 0)
+        return fail(parser, "the CID is missing; a guest reaches its host as vsock://2:PORT");
+    if (length == strlen("any") && take(parser, "any"))
+        address->cid = VKF_ANY_CID;
+    else if (!vkf_parse_decimal(cid, length, UINT32_MAX - 1, &address->cid))
+        return fail(parser, "the CID \"%.*s\" is neither \"any\" nor a number from 0 to %u", (int)length, cid,
+                    UINT32_MAX - 1);
+    parser->at = cid + length;
+    return parse_port(parser, UINT32_MAX - 1, address);
 }
 
 static bool parse_without_scheme(struct parser *parser, struct vkf_address *address)
@@ -186,7 +205,7 @@ bool vkf_address_parse(struct vkf_address *address, const char *text, char *erro
     if (take(&parser, "tls://"))
         return fail(&parser, "tls:// is not supported by this version");
     if (take(&parser, "vsock://"))
-        return fail(&parser, "vsock:// is not supported by this version");
+        return parse_cid_and_port(&parser, address);
     return parse_without_scheme(&parser, address);
 }
 
@@ -194,6 +213,10 @@ const char *vkf_address_format(const struct vkf_address *address, char *text, si
 {
     if (address->scheme == VKF_SCHEME_UNIX)
         snprintf(text, text_size, "unix:%s", address->path);
+    else if (address->scheme == VKF_SCHEME_VSOCK && address->cid == VKF_ANY_CID)
+        snprintf(text, text_size, "vsock://any:%u", address->port);
+    else if (address->scheme == VKF_SCHEME_VSOCK)
+        snprintf(text, text_size, "vsock://%u:%u", address->cid, address->port);
     else if (strchr(address->host, ':'))
         snprintf(text, text_size, "tcp://[%s]:%u", address->host, address->port);
     else

@@ -5,7 +5,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum vkf_scheme { VKF_SCHEME_UNIX, VKF_SCHEME_TCP };
+enum vkf_scheme { VKF_SCHEME_UNIX, VKF_SCHEME_TCP, VKF_SCHEME_VSOCK };
+
+/* The CID that is written "any": a listener takes whichever its machine has. */
+#define VKF_ANY_CID UINT32_MAX
 
 /* Buffer sizes, with the final NUL. */
 enum {
@@ -19,7 +22,8 @@ struct vkf_address {
     enum vkf_scheme scheme;
     char path[VKF_ADDRESS_PATH_SIZE]; /* unix only */
     char host[VKF_ADDRESS_HOST_SIZE]; /* TCP only, without brackets */
-    uint16_t port;                    /* TCP only; 0 asks a listener to pick one */
+    uint32_t cid;                     /* vsock only */
+    uint32_t port;                    /* 0 asks a listener to pick one; only vsock's go beyond 65535 */
 };
 
 /* On failure `error` holds the cause alone, without the address. */

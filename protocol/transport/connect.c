@@ -11,6 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "protocol/transport/vsock.h"
 #include "vkferry/macros.h"
 
 #ifndef TCP_RTO_MAX_MS
@@ -87,7 +88,7 @@ struct addrinfo *vkf_resolve(const struct vkf_address *address, char *error, siz
     char port[sizeof "65535"];
     int result;
 
-    snprintf(port, sizeof port, "%u", address->port);
+    snprintf(port, sizeof port, "%u", (uint16_t)address->port);
     do
         result = getaddrinfo(address->host, port, &hints, &list);
     while (result == EAI_SYSTEM && errno == EINTR);
@@ -131,9 +132,14 @@ static int keep_unless_failed(int fd, int result)
     return result;
 }
 
+static struct timeval timeval_of(int ms)
+{
+    return (struct timeval){.tv_sec = ms / 1000, .tv_usec = ms % 1000 * 1000};
+}
+
 static void set_send_timeout(int fd, int ms)
 {
-    struct timeval timeout = {.tv_sec = ms / 1000, .tv_usec = ms % 1000 * 1000};
+    const struct timeval timeout = timeval_of(ms);
 
     setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
 }
@@ -172,19 +178,35 @@ static int await_connection(int fd, int64_t deadline)
     return -failure;
 }
 
-static int connect_tcp(const struct addrinfo *target, int64_t deadline)
+/* Takes a non-blocking socket, or the failure to open one. */
+static int connect_by(int fd, const struct sockaddr *name, socklen_t size, int64_t deadline)
 {
-    int fd = open_socket(target->ai_family, SOCK_NONBLOCK);
-
     if (fd < 0)
         return fd;
 
-    int result = connect(fd, target->ai_addr, target->ai_addrlen) ? -errno : 0;
+    int result = connect(fd, name, size) ? -errno : 0;
     if (result == -EINPROGRESS || result == -EINTR)
         result = await_connection(fd, deadline);
     if (result == 0 && fcntl(fd, F_SETFL, 0))
         result = -errno;
     return keep_unless_failed(fd, result);
+}
+
+static int connect_tcp(const struct addrinfo *target, int64_t deadline)
+{
+    return connect_by(open_socket(target->ai_family, SOCK_NONBLOCK), target->ai_addr, target->ai_addrlen, deadline);
+}
+
+static int connect_vsock(const struct vkf_address *address, int timeout_ms)
+{
+    const struct sockaddr_vm name = vkf_vsock_socket_address(address);
+    const struct timeval timeout = timeval_of(timeout_ms);
+    int fd = open_socket(AF_VSOCK, SOCK_NONBLOCK);
+
+    /* The kernel has a limit of its own, of 2 s. */
+    if (fd >= 0)
+        setsockopt(fd, AF_VSOCK, SO_VM_SOCKETS_CONNECT_TIMEOUT, &timeout, sizeof timeout);
+    return connect_by(fd, (const struct sockaddr *)&name, sizeof name, now_ms() + timeout_ms);
 }
 
 /* These say that this machine lacks a family of addresses, which matters less than what another family answered. */
@@ -221,6 +243,11 @@ int vkf_connect(const struct vkf_address *address, int timeout_ms, char *error, 
     } else if (address->port == 0) {
         set_cause(error, error_size, "port 0 is for listening only");
         return -1;
+    } else if (address->scheme == VKF_SCHEME_VSOCK && address->cid == VKF_ANY_CID) {
+        set_cause(error, error_size, "the CID \"any\" is for listening only; a guest's host is 2");
+        return -1;
+    } else if (address->scheme == VKF_SCHEME_VSOCK) {
+        fd = connect_vsock(address, timeout_ms);
     } else {
         struct addrinfo *list = vkf_resolve(address, error, error_size);
         if (!list)
@@ -229,7 +256,7 @@ int vkf_connect(const struct vkf_address *address, int timeout_ms, char *error, 
         freeaddrinfo(list);
     }
     if (fd < 0) {
-        set_cause(error, error_size, strerror(-fd));
+        set_cause(error, error_size, address->scheme == VKF_SCHEME_VSOCK ? vkf_vsock_cause(-fd) : strerror(-fd));
         return -1;
     }
     vkf_socket_tune(fd);

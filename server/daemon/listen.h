@@ -20,6 +20,8 @@ bool vkf_listen_unix(const struct vkf_address *address, struct vkf_listen_socket
 /* Leaves the file if it is no longer this socket's. Call while the socket is open. */
 void vkf_listen_unix_remove_file(const struct vkf_listen_socket *listening);
 
+bool vkf_listen_vsock(const struct vkf_address *address, struct vkf_listen_socket *listening);
+
 /* Opens a socket for each of the host's addresses that this machine has, and returns how many: 0 on failure. */
 size_t vkf_listen_tcp(const struct vkf_address *address, bool insecure,
                       struct vkf_listen_socket sockets[VKF_MAX_SOCKETS_PER_HOST]);

@@ -84,6 +84,8 @@ static bool add_address(struct vkf_listeners *listeners, const struct vkf_addres
 
     if (address->scheme == VKF_SCHEME_UNIX)
         return vkf_listen_unix(address, sockets) && watch(listeners, sockets);
+    if (address->scheme == VKF_SCHEME_VSOCK)
+        return vkf_listen_vsock(address, sockets) && watch(listeners, sockets);
 
     size_t count = vkf_listen_tcp(address, insecure, sockets);
     bool watched = count > 0;

@@ -34,6 +34,11 @@ static void an_address_is_split_into_its_parts(VKF_UNUSED void **state)
     assert_int_equal(tcp.port, 7800);
     assert_int_equal(local.scheme, VKF_SCHEME_UNIX);
     assert_string_equal(local.path, "/run/a.sock");
+
+    struct vkf_address guest = parse("vsock://3:70000");
+    assert_int_equal(guest.scheme, VKF_SCHEME_VSOCK);
+    assert_int_equal(guest.cid, 3);
+    assert_int_equal(guest.port, 70000);
 }
 
 static void every_spelling_has_one_written_form(VKF_UNUSED void **state)
@@ -47,6 +52,9 @@ static void every_spelling_has_one_written_form(VKF_UNUSED void **state)
         {"tls:1", "tcp://tls:1"},
         {"  UNIX:/Tmp/a b:1 ", "unix:/Tmp/a b:1"},
         {"unix:relative", "unix:relative"},
+        {"VSOCK://02:7800", "vsock://2:7800"},
+        {"vsock://Any:0", "vsock://any:0"},
+        {"vsock://4294967294:4294967294", "vsock://4294967294:4294967294"},
     };
     char text[VKF_ADDRESS_TEXT_SIZE];
 
@@ -80,7 +88,12 @@ static void a_bad_address_is_refused_with_its_cause(VKF_UNUSED void **state)
         {"gpu 1:7800", "not a host name"},
         {"http://gpu1:80", "unknown scheme \"http\""},
         {"TLS://gpu1:7800", "tls:// is not supported by this version"},
-        {"vsock://3:7800", "vsock:// is not supported by this version"},
+        {"vsock://:7800", "CID is missing"},
+        {"vsock://3", "port is missing"},
+        {"vsock://gpu1:7800", "the CID \"gpu1\" is neither"},
+        {"vsock://anyone:7800", "the CID \"anyone\" is neither"},
+        {"vsock://4294967295:7800", "0 to 4294967294"},
+        {"vsock://3:4294967295", "0 to 4294967294"},
     };
 
     for (size_t i = 0; i < VKF_COUNT(cases); i++)
