@@ -143,6 +143,7 @@ int vkf_daemon_run(const struct vkf_options *options)
     daemon.loop.data = &daemon;
     daemon.sessions = (struct vkf_sessions){
         .loop = &daemon.loop,
+        .settings = &options->worker,
         .limit = options->max_sessions,
         .on_last_ended = on_last_session_ended,
     };

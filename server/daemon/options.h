@@ -2,6 +2,7 @@
 #pragma once
 
 #include "protocol/transport/address.h"
+#include "server/worker/settings.h"
 
 enum { VKF_MAX_LISTEN_ADDRESSES = 16 };
 
@@ -11,7 +12,8 @@ struct vkf_options {
     bool insecure;
     uint32_t max_sessions;
     uint32_t grace_seconds;
-    int ready_fd; /* or -1 */
+    int ready_fd;                      /* or -1 */
+    struct vkf_worker_settings worker; /* what is the same for every session */
 };
 
 enum vkf_options_result {

@@ -1,13 +1,16 @@
 #include "server/daemon/sessions.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "protocol/support/log.h"
+#include "server/daemon/tenants.h"
 #include "server/daemon/worker_main.h"
 #include "vkferry/macros.h"
 
@@ -16,12 +19,16 @@ struct vkf_session {
     struct vkf_sessions *owner;
     LIST_ENTRY(vkf_session) link;
     uint64_t number;
+    int control;
     bool killed_by_daemon;
 };
 
 static void destroy_session(uv_handle_t *process)
 {
-    free(VKF_CONTAINER_OF(process, struct vkf_session, process));
+    struct vkf_session *session = VKF_CONTAINER_OF(process, struct vkf_session, process);
+
+    close(session->control);
+    free(session);
 }
 
 /* A worker that exits has given its own reason. */
@@ -51,7 +58,7 @@ static void on_worker_exit(uv_process_t *process, int64_t status, int signal_num
         sessions->on_last_ended(sessions);
 }
 
-static int spawn_worker(struct vkf_session *session, int client_socket)
+static int spawn_worker(struct vkf_session *session, int client_socket, int control)
 {
     char number[24];
     char daemon_pid[24];
@@ -64,6 +71,7 @@ static int spawn_worker(struct vkf_session *session, int client_socket)
         [STDOUT_FILENO] = {.flags = UV_INHERIT_FD, .data.fd = STDOUT_FILENO},
         [STDERR_FILENO] = {.flags = UV_INHERIT_FD, .data.fd = STDERR_FILENO},
         [VKF_WORKER_SOCKET] = {.flags = UV_INHERIT_FD, .data.fd = client_socket},
+        [VKF_WORKER_CONTROL] = {.flags = UV_INHERIT_FD, .data.fd = control},
     };
     const uv_process_options_t options = {
         /* This is the running program even after an upgrade has replaced its file. */
@@ -76,6 +84,18 @@ static int spawn_worker(struct vkf_session *session, int client_socket)
         .exit_cb = on_worker_exit,
     };
     return uv_spawn(session->owner->loop, &session->process, &options);
+}
+
+/* Returns the worker's end, where its settings are waiting, or -1. */
+static int open_control(struct vkf_session *session, const struct vkf_worker_settings *settings)
+{
+    int ends[2];
+
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends))
+        return -1;
+    session->control = ends[0];
+    send(session->control, settings, sizeof *settings, MSG_DONTWAIT);
+    return ends[1];
 }
 
 static bool has_room(struct vkf_sessions *sessions)
@@ -101,7 +121,17 @@ void vkf_sessions_start(struct vkf_sessions *sessions, int client_socket)
     session->owner = sessions;
     session->number = ++sessions->last_number;
 
-    int result = spawn_worker(session, client_socket);
+    struct vkf_worker_settings settings = *sessions->settings;
+    settings.tenant = vkf_tenant_of_socket(client_socket);
+    int control = open_control(session, &settings);
+    if (control < 0) {
+        vkf_error("session %" PRIu64 ": cannot start a worker: %s", session->number, uv_strerror(-errno));
+        free(session);
+        return;
+    }
+
+    int result = spawn_worker(session, client_socket, control);
+    close(control);
     if (result < 0) {
         vkf_error("session %" PRIu64 ": cannot start a worker: %s", session->number, uv_strerror(result));
         uv_close((uv_handle_t *)&session->process, destroy_session);

@@ -6,9 +6,12 @@
 #include <sys/queue.h>
 #include <uv.h>
 
-/* The owner sets the first three members and zeroes the rest. */
+#include "server/worker/settings.h"
+
+/* The owner sets the first four members and zeroes the rest. */
 struct vkf_sessions {
     uv_loop_t *loop;
+    const struct vkf_worker_settings *settings;
     uint32_t limit;
     void (*on_last_ended)(struct vkf_sessions *sessions);
 

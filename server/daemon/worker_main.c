@@ -9,8 +9,16 @@
 #include "protocol/support/log.h"
 #include "server/worker/worker.h"
 
+/* The client has been admitted, the process has one thread, and no driver is loaded yet. From here on, all that the
+ * worker needs for its link is to receive sockets from the daemon and to use OpenSSL as it is already loaded. */
+static int serve(const struct vkf_worker_settings *settings)
+{
+    return vkf_worker_run(VKF_WORKER_SOCKET, settings);
+}
+
 _Noreturn void vkf_worker_main(const char *session, const char *daemon_pid)
 {
+    static struct vkf_worker_settings settings;
     char prefix[64];
 
     snprintf(prefix, sizeof prefix, "vkferryd: session %s", session);
@@ -24,11 +32,16 @@ _Noreturn void vkf_worker_main(const char *session, const char *daemon_pid)
     }
 
     /* The daemon's own descriptors close on exec, but those that it inherited need not. */
-    closefrom(VKF_WORKER_SOCKET + 1);
+    closefrom(VKF_WORKER_CONTROL + 1);
     /* Process lists would say "exe". */
     prctl(PR_SET_NAME, "vkferryd-worker");
     signal(SIGPIPE, SIG_IGN);
     /* Layers print on standard output, and _exit() flushes nothing. */
     setvbuf(stdout, NULL, _IOLBF, 0);
-    _exit(vkf_worker_run(VKF_WORKER_SOCKET));
+
+    if (read(VKF_WORKER_CONTROL, &settings, sizeof settings) != sizeof settings) {
+        vkf_error("the daemon sent no settings");
+        _exit(EXIT_FAILURE);
+    }
+    _exit(serve(&settings));
 }

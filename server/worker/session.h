@@ -6,6 +6,7 @@
 #include "protocol/codec/offer.h"
 #include "protocol/link/channel.h"
 #include "server/worker/pool.h"
+#include "server/worker/settings.h"
 #include "server/worker/table.h"
 
 struct vkf_worker_physical_device {
@@ -18,6 +19,7 @@ struct vkf_worker_physical_device {
 };
 
 struct vkf_session {
+    const struct vkf_worker_settings *settings;
     struct vkf_channel channel;
     atomic_bool failed;
     int failure_event; /* an eventfd, readable once it has */

@@ -39,11 +39,12 @@ static void serve(struct vkf_session *session)
     }
 }
 
-int vkf_worker_run(int client_socket)
+int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings)
 {
     static struct vkf_session session = {.download_lock = PTHREAD_MUTEX_INITIALIZER};
     pthread_t watcher;
 
+    session.settings = settings;
     vkf_table_init(&session.table);
     vkf_pool_init(&session.pool);
     session.failure_event = eventfd(0, EFD_CLOEXEC);
