@@ -217,8 +217,7 @@ static bool is_tracked(const void *pointer)
 
 static void pages_are_tracked_where_the_kernel_can(void **state)
 {
-    const char *disabled = vkf_rig_variant()->disable;
-    bool wanted = !disabled || !strstr(disabled, "page-tracking");
+    bool wanted = !vkf_rig_disabled("page-tracking");
 
     assert_int_equal(is_tracked(vkf_rig_mapped_buffer(*state, VKF_MIB(1), 0).data), wanted && kernel_can_track());
 }

@@ -5,7 +5,7 @@ find_file(VKFERRY_SWIFTSHADER NAMES vk_swiftshader_icd.json
 
 add_library(vkf_rig STATIC
     capture.c check.c commands.c device.c environment.c messages.c objects.c passes.c pipelines.c process.c
-    random.c resources.c server.c slow_link.c stats.c variant.c)
+    random.c resources.c server.c slow_link.c stats.c switches.c variant.c)
 target_link_libraries(vkf_rig PUBLIC Vulkan::Vulkan PkgConfig::CMOCKA Threads::Threads)
 target_compile_definitions(vkf_rig PUBLIC
     VKF_RIG_DAEMON="${PROJECT_BINARY_DIR}/bin/vkferryd"

@@ -8,6 +8,7 @@
 #include "tests/support/check.h"
 #include "tests/support/environment.h"
 #include "tests/support/objects.h"
+#include "tests/support/switches.h"
 
 enum { MAX_FAMILIES = 16 };
 
@@ -29,12 +30,9 @@ void vkf_rig_select_driver(const struct vkf_rig_driver *driver)
 
 void vkf_rig_select_server(const struct vkf_rig_server *server)
 {
-    const char *disable = vkf_rig_variant()->disable;
-
     setenv("VK_DRIVER_FILES", VKF_RIG_MANIFEST, 1);
     setenv("VKFERRY_SERVER", server->address, 1);
-    if (disable)
-        setenv("VKFERRY_DISABLE", disable, 1);
+    vkf_rig_pass_on_switches();
 }
 
 static void create_instance(struct vkf_rig_device *device, const char *layer, const struct vkf_rig_options *options)

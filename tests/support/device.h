@@ -2,7 +2,7 @@
  * An instance and a device at Vulkan 1.3, opened through the real loader with one driver's manifest visible.
  *
  * Native and remote devices can be open side by side. Opening sets VK_DRIVER_FILES, and for a remote device
- * VKFERRY_SERVER and the variant's VKFERRY_DISABLE. They stay set; other variables are the test's to set beforehand.
+ * VKFERRY_SERVER and VKFERRY_DISABLE (switches.h). They stay set; other variables are the test's to set beforehand.
  */
 #pragma once
 

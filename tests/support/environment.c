@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "tests/support/check.h"
+#include "tests/support/switches.h"
 
 /* Not under TMPDIR, since the path of a unix socket must be short. */
 static char scratch[] = "/tmp/vkferry-test-XXXXXX";
@@ -67,6 +68,7 @@ __attribute__((constructor)) static void isolate(void)
     if (getenv("VKF_TEST_ISOLATED"))
         return;
     drop_inherited_variables();
+    vkf_rig_pass_on_switches();
     setenv("XDG_RUNTIME_DIR", scratch, 1);
     setenv("VKF_TEST_ISOLATED", "1", 1);
 }

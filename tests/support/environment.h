@@ -2,7 +2,8 @@
  * The test's surroundings: variables, scratch files and the clock.
  *
  * Before main() the rig drops the inherited VK_* and VKFERRY_* variables (but for VKFERRY_LOG and VK_LOADER_DEBUG) and
- * the display's, and points XDG_RUNTIME_DIR at a scratch folder, which is removed at exit.
+ * the display's, and points XDG_RUNTIME_DIR at a scratch folder, which is removed at exit. It then sets
+ * VKFERRY_DISABLE as switches.h describes.
  */
 #pragma once
 

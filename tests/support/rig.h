@@ -21,5 +21,6 @@
 #include "tests/support/resources.h"
 #include "tests/support/server.h"
 #include "tests/support/stats.h"
+#include "tests/support/switches.h"
 #include "tests/support/variant.h"
 #include "vkferry/macros.h"

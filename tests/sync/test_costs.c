@@ -15,14 +15,23 @@ static struct vkf_rig_stats measure(workload *work, uint32_t repeats)
 /* A wait counts only if it has to block, so the short run may have up to this many more than the long one. */
 enum { SLACK = 3 };
 
-static void assert_round_trips(workload *work, uint32_t repeats, uint64_t most)
+/* The round trips of one repeat, and those that each switch adds. */
+struct cost {
+    uint64_t always, without_async, without_caches;
+};
+
+static void assert_round_trips(workload *work, uint32_t repeats, struct cost cost)
 {
+    const uint64_t added =
+        vkf_rig_disabled("async") * cost.without_async + vkf_rig_disabled("caches") * cost.without_caches;
+    const uint64_t most = repeats * (cost.always + added);
     uint64_t base = measure(work, 1).round_trips;
     struct vkf_rig_stats stats = measure(work, 1 + repeats);
 
     if (stats.round_trips > base + most + SLACK)
         vkf_fail("%u repeats took more than %u round trips on top of %u:\n%s", repeats, (unsigned)most, (unsigned)base,
                  stats.text);
+    assert_true(!added || stats.round_trips > repeats);
 }
 
 static void run_frames(struct vkf_rig_device *device, uint32_t repeats)
@@ -49,7 +58,7 @@ static void run_frames(struct vkf_rig_device *device, uint32_t repeats)
 
 static void frame_with_a_readback_and_a_query_costs_one_round_trip(void **state VKF_UNUSED)
 {
-    assert_round_trips(run_frames, 50, 50);
+    assert_round_trips(run_frames, 50, (struct cost){.always = 1, .without_async = 4, .without_caches = 1});
 }
 
 static void create_objects(struct vkf_rig_device *device, uint32_t repeats)
@@ -71,7 +80,8 @@ static void create_objects(struct vkf_rig_device *device, uint32_t repeats)
 
 static void thousands_of_objects_cost_no_round_trip(void **state VKF_UNUSED)
 {
-    assert_round_trips(create_objects, 2000, 0);
+    assert_round_trips(create_objects, vkf_rig_disabled("async") ? 100 : 2000,
+                       (struct cost){.without_async = 13, .without_caches = 1});
 }
 
 static void poll_blocked_work(struct vkf_rig_device *device, uint32_t repeats)
@@ -92,8 +102,10 @@ static void poll_blocked_work(struct vkf_rig_device *device, uint32_t repeats)
         vkf_assert_result(vkGetEventStatus(device->handle, event), VK_EVENT_RESET);
         vkf_assert_result(vkf_rig_wait_for_value(device, gate, 2, 0), VK_TIMEOUT);
         vkf_assert_success(vkGetSemaphoreCounterValue(device->handle, gate, &value));
-        vkf_assert_result(vkGetQueryPoolResults(device->handle, pool, 0, 1, 8, &value, 8, VK_QUERY_RESULT_64_BIT),
-                          VK_NOT_READY);
+        /* Without the mirror of results this is a question to the real driver. */
+        if (!vkf_rig_disabled("caches"))
+            vkf_assert_result(vkGetQueryPoolResults(device->handle, pool, 0, 1, 8, &value, 8, VK_QUERY_RESULT_64_BIT),
+                              VK_NOT_READY);
     }
     vkf_rig_signal(device, gate, 1);
     vkf_rig_await_event(device, event, VK_EVENT_SET);

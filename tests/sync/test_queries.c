@@ -129,8 +129,6 @@ static void results_equal_the_native_ones(void **state)
 
 static void reading_results_costs_no_round_trip(void **state VKF_UNUSED)
 {
-    if (vkf_rig_variant()->disable)
-        skip();
     vkf_rig_stats_begin();
     struct vkf_rig_device *device = vkf_rig_open(NULL);
     VkQueryPool pool = run_queries(device, &(struct experiment){.type = VK_QUERY_TYPE_OCCLUSION});
@@ -139,7 +137,8 @@ static void reading_results_costs_no_round_trip(void **state VKF_UNUSED)
     vkf_rig_close(device);
 
     struct vkf_rig_stats stats = vkf_rig_stats_end();
-    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkGetQueryPoolResults"), 0);
+    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkGetQueryPoolResults"),
+                     vkf_rig_disabled("caches") ? FLAG_SETS : 0);
 }
 
 #define EXPERIMENT(name, ...)                                                                                          \

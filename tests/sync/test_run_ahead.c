@@ -68,13 +68,22 @@ static unsigned waits_without_a_worker(void)
     return returned;
 }
 
+/* Without async, creating and submitting wait for the worker too, so a stopped one would hang the test. */
+static void need_async(void)
+{
+    if (vkf_rig_disabled("async"))
+        skip();
+}
+
 static void lead_over_a_silent_device_is_four_submissions(VKF_UNUSED void **state)
 {
-    assert_int_equal(waits_without_a_worker(), 4);
+    need_async();
+    assert_int_equal(waits_without_a_worker(), vkf_rig_disabled("run-ahead") ? 0 : 4);
 }
 
 static void it_can_be_switched_off(VKF_UNUSED void **state)
 {
+    need_async();
     setenv("VKFERRY_DISABLE", "run-ahead", 1);
     unsigned returned = waits_without_a_worker();
     unsetenv("VKFERRY_DISABLE");
@@ -185,8 +194,13 @@ static void device_lost_meanwhile_is_reported_when_the_device_is_awaited(VKF_UNU
     open_remote(&remote);
     pid_t worker = only_worker();
 
-    kill(worker, SIGSTOP);
-    vkf_rig_end_and_run(remote.device, begin_slowly(&remote));
+    if (vkf_rig_disabled("run-ahead")) {
+        const struct vkf_rig_batch unfinished = {.wait = vkf_rig_timeline(remote.device, 0), .wait_value = 1};
+        vkf_rig_submit_batches(remote.device->queue, 1, &unfinished, VK_NULL_HANDLE);
+    } else {
+        kill(worker, SIGSTOP);
+        vkf_rig_end_and_run(remote.device, begin_slowly(&remote));
+    }
     kill(worker, SIGKILL);
     assert_int_equal(vkDeviceWaitIdle(remote.device->handle), VK_ERROR_DEVICE_LOST);
     close_remote(&remote);

@@ -113,7 +113,7 @@ static void query_of_an_early_batch_arrives_while_a_later_one_waits(void **state
     VkResult result = VK_NOT_READY;
 
     /* Without the mirror the question goes to lavapipe, which answers only once its queue is idle. */
-    if (vkf_rig_variant()->disable)
+    if (vkf_rig_disabled("caches"))
         skip();
     vkResetQueryPool(device->handle, pool, 0, 1);
     vkCmdWriteTimestamp(cmd, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, pool, 0);
