@@ -7,8 +7,8 @@ enum { VKF_TENANT_KEY_SIZE = 48, VKF_TENANT_NAME_SIZE = 64 };
 
 /* Whom a session belongs to. Neither text is secret. */
 struct vkf_tenant {
-    /* The same in every session of the tenant, and fit for a file's name: "uid-1000", "token-" and a fingerprint, or
-     * "anonymous" for all who come over plain TCP. */
+    /* The same in every session of the tenant, and fit for a file's name: "uid-1000", "cid-3", "token-" and a
+     * fingerprint, or "anonymous" for all who come over plain TCP. */
     char key[VKF_TENANT_KEY_SIZE];
     char name[VKF_TENANT_NAME_SIZE]; /* for people */
 };
