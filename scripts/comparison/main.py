@@ -22,6 +22,9 @@ from .options import parse
 from .report import report
 from .suite import Route, SetupError, Suite
 
+# Apart, so that --resume takes no pass on one transport for a pass on the other.
+LEDGERS = {"tcp": "vkferry.jsonl", "unix": "vkferry-unix.jsonl"}
+
 
 def main() -> int:
     options = parse()
@@ -45,7 +48,8 @@ def _compare(options: Namespace, stack: ExitStack) -> bool:
     claim(output, f"suite: {suite.identity()}\ndriver: {environment.get('VK_DRIVER_FILES', 'the default')}\n")
 
     programs = options.build.resolve() / "bin"
-    address = stack.enter_context(servers.daemon(programs / "vkferryd", environment, output / "vkferryd.log"))
+    address = stack.enter_context(
+        servers.daemon(programs / "vkferryd", options.transport, environment, output / "vkferryd.log"))
     native_routes = [_route(options, environment, output, stack) for _ in range(options.jobs)]
     prefix = [str(programs / "vkferry"), "run", "--server", address, "--"]
     ferried_routes = [replace(route, name="through vkferry", prefix=prefix) for route in native_routes]
@@ -58,7 +62,7 @@ def _compare(options: Namespace, stack: ExitStack) -> bool:
     if not passing:
         first = native.results[cases[0]]
         raise SetupError(f"no case passes natively. {first.case}: {first.status.value}: {first.detail}")
-    ferried = Ledger(output / "vkferry.jsonl", keep=options.resume)
+    ferried = Ledger(output / LEDGERS[options.transport], keep=options.resume)
     _run(suite, [case for case in passing if not ferried.passed(case)], ferried_routes, ferried)
 
     misses = report(suite, cases, native, ferried)

@@ -35,6 +35,7 @@ def _common() -> argparse.ArgumentParser:
     add("--skip", action="append", default=[], metavar="GLOB", help="leave the matching cases out")
     add("--cases", type=Path, metavar="FILE", help="run the cases in this file, one a line, instead of a sample")
     add("--driver", type=Path, metavar="MANIFEST", help="the real driver, for the native run and the server")
+    add("--transport", choices=["tcp", "unix"], default="tcp", help="how the daemon is reached (default: tcp)")
     add("--output", type=Path, metavar="FOLDER", help="keep the results here, and reuse the native ones already here")
     add("--resume", action="store_true", help="also reuse the passes through vkferry that are in --output")
     add("--jobs", type=_positive, default=1, metavar="N", help="programs to run at once (default: 1)")
@@ -48,7 +49,7 @@ def _common() -> argparse.ArgumentParser:
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/compare",
-        description="Runs a sample of a test suite natively, then its passing cases through vkferry over TCP.",
+        description="Runs a sample of a test suite natively, then its passing cases through vkferry.",
         epilog="Exit status: 0 if nothing differs, 1 if something does, 2 if the comparison could not be made.")
     suites = parser.add_subparsers(dest="suite", required=True)
     cts = suites.add_parser("cts", parents=[_common()], help="the Khronos Vulkan CTS")

@@ -6,15 +6,21 @@ import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from .suite import SetupError
 
 START_SECONDS = 120
 
 
-def daemon(executable: Path, environment: Mapping[str, str], log: Path) -> AbstractContextManager[str]:
+@contextmanager
+def daemon(executable: Path, transport: str, environment: Mapping[str, str], log: Path) -> Iterator[str]:
     """Gives the address."""
-    return _serve([str(executable), "--listen", "tcp://127.0.0.1:0", "--grace", "0", "--ready-fd"], environment, log)
+    # Not in the output folder, whose path may be too long for a socket's.
+    with TemporaryDirectory(prefix="vkferry-") as folder:
+        listen = f"unix:{folder}/socket" if transport == "unix" else "tcp://127.0.0.1:0"
+        with _serve([str(executable), "--listen", listen, "--grace", "0", "--ready-fd"], environment, log) as address:
+            yield address
 
 
 def x_server(log: Path) -> AbstractContextManager[str]:

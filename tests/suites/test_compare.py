@@ -54,6 +54,12 @@ class Cts(Comparison):
         self.assertRegex(ferried["drivers"], r"^[^:]*/vkferry_icd[^:]*\.json$")
         self.assertIn("2 of 2 natively passing cases pass through vkferry (100.00%).", text)
 
+    def test_the_unix_transport_has_results_of_its_own(self):
+        self.cts(["api.a.passes"], status=0)
+        self.cts(["api.a.passes"], "--transport", "unix", "--resume", status=0)
+        (ferried,) = self.starts()
+        self.assertRegex(ferried["server"], "^unix:")
+
     def test_the_run_goes_on_after_every_kind_of_failure(self):
         expected = {"api.a.crashes": "crash", "api.b.passes": "pass", "api.c.loses_device": "fail",
                     "api.d.passes": "pass", "api.e.fails": "fail", "api.f.lacks": "unsupported",
