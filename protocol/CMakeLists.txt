@@ -18,7 +18,7 @@ file(GLOB_RECURSE generator CONFIGURE_DEPENDS generator/*.py generator/*.xml)
 
 add_custom_command(
     OUTPUT ${generated}/stamp
-    BYPRODUCTS ${sources} ${headers}
+    BYPRODUCTS ${sources} ${headers} ${generated}/supplement.h
     COMMAND Python3::Interpreter -B -m generator ${VKFERRY_VK_XML} ${generated}
     COMMAND ${CMAKE_COMMAND} -E touch ${generated}/stamp
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}

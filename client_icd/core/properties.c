@@ -50,19 +50,16 @@ enum { MAX_LIST_QUERIES = 4 };
 
 #define LIST_QUERY(answer, count, layouts) ((struct list_query){&(answer), &(count), (count), &(layouts), (layouts)})
 
-static size_t find_list_queries(const struct vkf_physical_device *device VKF_UNUSED, void *chain VKF_UNUSED,
-                                struct list_query *queries VKF_UNUSED)
+static size_t find_list_queries(const struct vkf_physical_device *device, void *chain, struct list_query *queries)
 {
     size_t count = 0;
 
-#ifdef VK_EXT_host_image_copy
     VkPhysicalDeviceHostImageCopyPropertiesEXT *alone = VKF_FIND(chain, PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES_EXT);
     if (alone) {
         queries[count++] = LIST_QUERY(device->copy_source_layouts, alone->copySrcLayoutCount, alone->pCopySrcLayouts);
         queries[count++] =
             LIST_QUERY(device->copy_destination_layouts, alone->copyDstLayoutCount, alone->pCopyDstLayouts);
     }
-#endif
 #ifdef VK_VERSION_1_4
     VkPhysicalDeviceVulkan14Properties *core = VKF_FIND(chain, PHYSICAL_DEVICE_VULKAN_1_4_PROPERTIES);
     if (core) {

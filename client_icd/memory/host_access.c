@@ -5,7 +5,6 @@
 #include "client_icd/objects/resource.h"
 #include "generated/remote.h"
 
-#ifdef VK_EXT_host_image_copy
 void vkf_host_access_add(struct vkf_reach *reach, VkImage image, bool writes)
 {
     vkf_reach_add(reach, vkf_resource_span((uint64_t)image, VK_OBJECT_TYPE_IMAGE), writes);
@@ -42,4 +41,3 @@ VkResult vkf_host_access_end(VkDevice device, struct vkf_reach *reach, VkResult 
     vkf_reach_finish(reach);
     return result;
 }
-#endif

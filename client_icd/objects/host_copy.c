@@ -7,7 +7,6 @@
 #include "generated/entry_points.h"
 #include "generated/remote.h"
 
-#ifdef VK_EXT_host_image_copy
 /* A larger region travels in several calls. */
 #define PIECE_SIZE VKF_MIB(16)
 /* The driver's own layout cannot be cut, so it has to fit in one. */
@@ -223,4 +222,3 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_TransitionImageLayout(VkDevice device, uint32
     vkf_host_access_begin(device, &reach);
     return vkf_host_access_end(device, &reach, vkf_send_TransitionImageLayout(device, count, pTransitions));
 }
-#endif

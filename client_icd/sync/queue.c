@@ -20,6 +20,7 @@ static VkResult create_queue(struct vkf_device *device, const VkDeviceQueueInfo2
     queue->family = info->queueFamilyIndex;
     queue->index = info->queueIndex;
     queue->create_flags = info->flags;
+    queue->call_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     vkf_list_init(&queue->pending);
     pthread_mutex_lock(&device->base.link->state_lock);
     device->queues[device->queue_count++] = queue;
@@ -60,6 +61,21 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceQueue2(VkDevice handle, const VkDeviceQu
 VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue *pQueue)
 {
     vkf_GetDeviceQueue2(device, &(VkDeviceQueueInfo2){.queueFamilyIndex = family, .queueIndex = index}, pQueue);
+}
+
+/* Calls on a lost link change nothing, and in a forked child the lock's holder may be gone. */
+bool vkf_queue_lock(VkQueue handle)
+{
+    struct vkf_queue *queue = vkf_queue_from(handle);
+
+    return queue->create_flags & VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR && !queue->base.link->lost &&
+           pthread_mutex_lock(&queue->call_lock) == 0;
+}
+
+void vkf_queue_unlock(VkQueue handle, bool locked)
+{
+    if (locked)
+        pthread_mutex_unlock(&vkf_queue_from(handle)->call_lock);
 }
 
 /* Seeing a submission finish tells the program that all it waited for has finished too, with its writes. The worker
@@ -162,7 +178,10 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_QueueWaitIdle(VkQueue handle)
 {
     struct vkf_queue *queue = vkf_queue_from(handle);
 
-    return vkf_point_wait((struct vkf_point){queue, queue->submitted}, UINT64_MAX);
+    pthread_mutex_lock(&queue->base.link->state_lock);
+    const struct vkf_point last = {queue, queue->submitted};
+    pthread_mutex_unlock(&queue->base.link->state_lock);
+    return vkf_point_wait(last, UINT64_MAX);
 }
 
 static bool is_idle(void *context)
@@ -171,7 +190,7 @@ static bool is_idle(void *context)
 
     for (uint32_t i = 0; i < device->queue_count; i++) {
         const struct vkf_queue *queue = device->queues[i];
-        if (queue->reached < queue->submitted || queue->retired < queue->submitted)
+        if (queue->reached < queue->idle_at || queue->retired < queue->idle_at)
             return false;
     }
     return true;
@@ -180,5 +199,12 @@ static bool is_idle(void *context)
 /* Never runs ahead. Programs call it before they exit or stop their clock, and may not ask about the device again. */
 VKAPI_ATTR VkResult VKAPI_CALL vkf_DeviceWaitIdle(VkDevice handle)
 {
-    return vkf_link_wait(vkf_link_of(handle), is_idle, vkf_device_from(handle), UINT64_MAX);
+    struct vkf_device *device = vkf_device_from(handle);
+
+    /* Other threads may go on submitting to internally synchronized queues. */
+    pthread_mutex_lock(&device->base.link->state_lock);
+    for (uint32_t i = 0; i < device->queue_count; i++)
+        device->queues[i]->idle_at = device->queues[i]->submitted;
+    pthread_mutex_unlock(&device->base.link->state_lock);
+    return vkf_link_wait(device->base.link, is_idle, device, UINT64_MAX);
 }

@@ -2,6 +2,8 @@
  * Fences, timeline values, queries and pending command buffers all follow from that, here. */
 #pragma once
 
+#include <pthread.h>
+
 #include "client_icd/core/device.h"
 #include "protocol/codec/reader.h"
 #include "protocol/support/list.h"
@@ -10,10 +12,12 @@ struct vkf_queue {
     struct vkf_object base;
     uint32_t family, index;
     VkDeviceQueueCreateFlags create_flags;
+    pthread_mutex_t call_lock; /* taken ahead of every other lock */
 
     /* Under the link's state lock. */
     struct vkf_list pending; /* of struct vkf_submission */
     uint64_t submitted, announced;
+    uint64_t idle_at;        /* what vkDeviceWaitIdle waits for */
     uint64_t reached;        /* as the worker reported it */
     uint64_t reached_at[64]; /* when the latest were, by serial */
     uint64_t assumed;        /* by running ahead */
@@ -45,6 +49,10 @@ VkResult vkf_point_wait(struct vkf_point point, uint64_t timeout);
 /* For a program that acts as if the point had passed. Software drivers finish a queue's work within a present, and
  * programs come to rely on that, so work that a present has followed is waited for. Returns whether it has passed. */
 bool vkf_point_settle(struct vkf_point point);
+
+/* Around a vkQueue* call: they serialise the threads that share an internally synchronized queue. */
+bool vkf_queue_lock(VkQueue handle);
+void vkf_queue_unlock(VkQueue handle, bool locked);
 
 /* Ends a vkQueue* call, whose submissions are all in the stream. */
 VkResult vkf_queue_flush(struct vkf_queue *queue);

@@ -1,10 +1,11 @@
-/* The Vulkan headers, as every part includes them. */
+/* The Vulkan headers, as every part includes them: with the extensions that the generator adds to older ones. */
 #pragma once
 
 #include <stdbool.h>
 #include <string.h>
 #include <vulkan/vulkan.h>
 
+#include "generated/supplement.h"
 #include "vkferry/macros.h"
 
 /* The first structure of that type in a pNext chain, or NULL. Like strchr(), it drops the const. */

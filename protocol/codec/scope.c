@@ -97,6 +97,10 @@ static uint32_t viewport_reads(const VkGraphicsPipelineCreateInfo *info)
         reads |= VKF_READS_VIEWPORTS;
     if (!is_dynamic(info, VK_DYNAMIC_STATE_SCISSOR) && !is_dynamic(info, VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT))
         reads |= VKF_READS_SCISSORS;
+#ifdef VK_EXT_depth_clamp_control
+    if (!is_dynamic(info, VK_DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT))
+        reads |= VKF_READS_DEPTH_CLAMP_RANGE;
+#endif
     return reads;
 }
 
@@ -124,6 +128,8 @@ static uint32_t fragment_reads(const struct vkf_oracle *oracle, const VkGraphics
     uint32_t reads = VKF_READS_MULTISAMPLE;
     if (!is_dynamic(info, VK_DYNAMIC_STATE_SAMPLE_MASK_EXT))
         reads |= VKF_READS_SAMPLE_MASK;
+    if (!is_dynamic(info, VK_DYNAMIC_STATE_SAMPLE_LOCATIONS_EXT))
+        reads |= VKF_READS_SAMPLE_LOCATIONS;
     if (subsets & FRAGMENT_SHADER && aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
         reads |= VKF_READS_DEPTH_STENCIL;
     if (subsets & FRAGMENT_OUTPUT && aspects & VK_IMAGE_ASPECT_COLOR_BIT)

@@ -29,13 +29,15 @@ enum vkf_pipeline_reads {
     VKF_READS_RENDERING = 1 << 14,
     VKF_READS_COLOR_FORMATS = 1 << 15,
     VKF_READS_DISCARD_RECTANGLES = 1 << 16,
+    VKF_READS_DEPTH_CLAMP_RANGE = 1 << 17,
+    VKF_READS_SAMPLE_LOCATIONS = 1 << 18,
 };
 
 /* Set by a structure for those under it; see SETS_SCOPE in the generator's policy. */
 struct vkf_scope {
     uint32_t pipeline;
     VkDescriptorType descriptor_type;
-    bool continues_pass, inherits_rendering;
+    bool continues_pass, inherits_rendering, ignores_sample_locations;
 };
 
 /* The flags of a pipeline's create info: those in its chain, if there are any, replace its own. */

@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import emit_calls, emit_client, emit_commands, emit_structs, emit_tables, emit_worker, registry
+from . import emit_calls, emit_client, emit_commands, emit_structs, emit_supplement, emit_tables, emit_worker, registry
 from .api import Api, Unsupported
 
 EMITTERS = [emit_structs.emit, emit_calls.emit, emit_tables.emit, emit_client.emit, emit_commands.emit,
-            emit_worker.emit]
+            emit_worker.emit, emit_supplement.emit]
 
 
 def main() -> None:
@@ -18,7 +18,7 @@ def main() -> None:
     options = parser.parse_args()
 
     try:
-        api = Api(registry.load(options.vk_xml, Path(__file__).with_name("private.xml")))
+        api = Api(registry.load(options.vk_xml))
         files = {name: lines for emit in EMITTERS for name, lines in emit(api).items()}
     except Unsupported as cause:
         sys.exit(f"generator: {cause}. Leave its extension out of policy/offer.py, or add a rule for it.")

@@ -65,6 +65,13 @@ def is_for_platform(api: Api, command: Command) -> bool:
     return any(api.registry.features[name].platform for name in api.entry_points[command.name].extensions)
 
 
+def under_queue_lock(command: Command, body: Lines) -> Lines:
+    *start, last = body
+    keeps = last.startswith("return ")
+    return ["bool locked = vkf_queue_lock(queue);", *start, last.replace("return", f"{command.returns} result =", 1),
+            "vkf_queue_unlock(queue, locked);", *["return result;"] * keeps]
+
+
 def emit_entry_point(api: Api, module: Module, command: Command) -> None:
     head = f"VKAPI_ATTR {command.returns} VKAPI_CALL"
     if command.recorded:
@@ -76,6 +83,8 @@ def emit_entry_point(api: Api, module: Module, command: Command) -> None:
         body = [f"{'return ' * (command.returns != 'void')}vkf_{command.stem}({command.arguments});"]
     else:
         body = default_body(api, command)
+    if command.params[0].type == "VkQueue" and command.stem not in calls.WITHOUT_QUEUE_LOCK:
+        body = under_queue_lock(command, body)
     counted = command.params[0].name if LEVELS.get(command.params[0].type) in ("DEVICE", "PHYSICAL_DEVICE") else "NULL"
     if command.params[0].type == "VkCommandBuffer":
         counted = "NULL"  # not yet known to be a command buffer
@@ -101,7 +110,8 @@ def emit(api: Api) -> Files:
             emit_remote(api, remote, command)
     entries = Module("entry_points", ["vkferry/vulkan.h"],
                      ["client_icd/core/hiding.h", "client_icd/core/loader.h", "client_icd/core/object.h",
-                      "client_icd/link/stats.h", "client_icd/wsi/platforms.h", "generated/remote.h"])
+                      "client_icd/link/stats.h", "client_icd/sync/queue.h", "client_icd/wsi/platforms.h",
+                      "generated/remote.h"])
     for command in api.commands:
         emit_entry_point(api, entries, command)
     emit_entry_table(api, entries)

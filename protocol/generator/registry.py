@@ -119,6 +119,7 @@ class Registry:
     core_enumerants: list[str] = field(default_factory=list)
     formats: dict[str, dict[str, str]] = field(default_factory=dict)
     root: Element = Element("registry")
+    supplements: list[Element] = field(default_factory=list)
 
     def canonical(self, name: str) -> str:
         while name in self.aliases:
@@ -223,11 +224,17 @@ def read_enums(registry: Registry, root: Element) -> None:
             registry.constants[enum.get("name", "")] = value
 
 
-def load(*paths: Path) -> Registry:
-    """The first file is vk.xml; later ones add to it in the same dialect."""
-    roots = [ElementTree.parse(path).getroot() for path in paths]
-    registry = Registry(scalar_sizes=dict(C_SIZES), root=roots[0])
-    for root in roots:
+def read(path: Path) -> Element:
+    return ElementTree.parse(path).getroot()
+
+
+def load(vk_xml: Path) -> Registry:
+    """Adds private.xml, and each extension in supplement/ that this vk.xml lacks. All are in the same dialect."""
+    here = Path(__file__).parent
+    registry = Registry(scalar_sizes=dict(C_SIZES), root=read(vk_xml))
+    known = {e.get("name") for e in registry.root.findall("extensions/extension") if e.get("supported") != "disabled"}
+    registry.supplements = [read(path) for path in sorted(here.glob("supplement/*.xml")) if path.stem not in known]
+    for root in [registry.root, *registry.supplements, read(here / "private.xml")]:
         for element in children(root, "types/type"):
             read_type(registry, element)
         for element in children(root, "commands/command"):

@@ -99,7 +99,6 @@ static void describe_properties(struct describer *d)
     d->out->memory = written(d);
 }
 
-#ifdef VK_EXT_host_image_copy
 static void describe_copy_layouts(struct describer *d)
 {
     enum { ROOM = 256 };
@@ -125,7 +124,6 @@ static void describe_copy_layouts(struct describer *d)
     d->out->copy_destination_layouts = (uint32_t *)destinations;
     d->out->n_copy_destination_layouts = lists.copyDstLayoutCount < ROOM ? lists.copyDstLayoutCount : 0;
 }
-#endif
 
 static void describe_queue_families(struct describer *d)
 {
@@ -187,9 +185,7 @@ Vkf__Device *vkf_describe_device(struct vkf_session *session, struct vkf_worker_
     vkf__device__init(d.out);
     describe_extensions(&d);
     describe_properties(&d);
-#ifdef VK_EXT_host_image_copy
     describe_copy_layouts(&d);
-#endif
     describe_queue_families(&d);
     describe_formats(&d);
     vkf_writer_finish(&d.writer);

@@ -2,7 +2,6 @@
 #include "generated/serve.h"
 #include "server/worker/memory.h"
 
-#ifdef VK_EXT_host_image_copy
 VkResult vkf_serve_WriteImage(struct vkf_call *call, struct vkf_args_WriteImage *args)
 {
     const VkfImagePart *part = args->pPart;
@@ -46,4 +45,3 @@ VkResult vkf_serve_FetchMemory(struct vkf_call *call, struct vkf_args_FetchMemor
     }
     return VK_SUCCESS;
 }
-#endif

@@ -1,4 +1,5 @@
 add_library(vkf_kit STATIC kit.c)
+add_dependencies(vkf_kit vkf_generate)
 target_link_libraries(vkf_kit PUBLIC vkf_rig)
 
 # Builds these programs and nothing else.
@@ -21,6 +22,16 @@ endfunction()
 
 add_extension_test(test_timestamps SOURCES test_timestamps.c VARIANTS native tcp)
 
+# SwiftShader has these, and so has lavapipe 25 but for the last.
+set(variants swiftshader)
+if(VKFERRY_API_VERSION VERSION_GREATER_EQUAL 1.4)
+    list(APPEND variants native tcp checked)
+endif()
+add_extension_test(test_host_copy SOURCES test_host_copy.c VARIANTS ${variants})
+add_extension_test(test_local_read SOURCES test_local_read.c VARIANTS ${variants}
+                   SHADERS ../support/selftest/cover.vert shaders/double_remapped.frag)
+add_extension_test(test_shared_queue SOURCES test_shared_queue.c VARIANTS swiftshader)
+
 add_recent_test(test_memory_extensions SHADERS shaders/double.comp)
 add_recent_test(test_descriptor_kinds SHADERS shaders/double.comp shaders/double_texels.comp)
 add_recent_test(test_mesh_shader SHADERS shaders/cover.mesh shaders/paint.frag)
@@ -32,7 +43,6 @@ if(VKFERRY_API_VERSION VERSION_GREATER_EQUAL 1.4)
         SHADERS ${painting} shaders/double.comp shaders/double_at.comp shaders/double_input.frag)
     add_recent_test(test_nested_commands SHADERS ${painting})
     add_recent_test(test_shader_objects SHADERS ${painting} shaders/double_at.comp)
-    add_extension_test(test_host_copy SOURCES test_host_copy.c VARIANTS native tcp checked swiftshader)
     add_recent_test(test_generated_commands SHADERS shaders/add.comp shaders/double.comp)
 endif()
 
@@ -46,5 +56,4 @@ vkf_add_unit_test(test_codec_extensions SOURCES test_codec_extensions.c ../proto
 add_dependencies(extension_tests test_codec_extensions)
 
 add_extension_test(test_offer SOURCES test_offer.c VARIANTS tcp swiftshader)
-target_compile_definitions(test_offer PRIVATE
-    COMPATIBILITY_PAGE="${PROJECT_SOURCE_DIR}/docs/compatibility.md" VK_XML="${VKFERRY_VK_XML}")
+target_compile_definitions(test_offer PRIVATE COMPATIBILITY_PAGE="${PROJECT_SOURCE_DIR}/docs/compatibility.md")

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "tests/support/rig.h"
+#include "vkferry/vulkan.h"
 
 /* Calls an extension's function on the `device` in scope. */
 #define CALL(name, ...) VKF_RIG_FUNCTION(device, name)(__VA_ARGS__)

@@ -91,6 +91,52 @@ static void dynamic_discard_rectangles_are_not_read(VKF_UNUSED void **state)
     assert_int_equal(got->pDiscardRectangles->extent.width, 5);
 }
 
+static VkSampleLocationsInfoEXT locations_in_pipeline(const VkSampleLocationEXT *locations, VkDynamicState dynamic)
+{
+    const VkPipelineSampleLocationsStateCreateInfoEXT chained = {
+        TYPE(PIPELINE_SAMPLE_LOCATIONS_STATE_CREATE_INFO_EXT), .sampleLocationsEnable = VK_TRUE,
+        .sampleLocationsInfo = {.sampleLocationsCount = 1, .pSampleLocations = locations}};
+    const VkGraphicsPipelineCreateInfo info = {
+        .pMultisampleState = &(VkPipelineMultisampleStateCreateInfo){.pNext = &chained},
+        .pDynamicState = &(VkPipelineDynamicStateCreateInfo){.dynamicStateCount = 1, .pDynamicStates = &dynamic}};
+    const VkPipelineSampleLocationsStateCreateInfoEXT *got =
+        TRIP(VkGraphicsPipelineCreateInfo, &info).pMultisampleState->pNext;
+
+    assert_true(got->sampleLocationsEnable);
+    return got->sampleLocationsInfo;
+}
+
+static void dynamic_sample_locations_are_not_read(VKF_UNUSED void **state)
+{
+    VkSampleLocationsInfoEXT got = locations_in_pipeline(GARBAGE, VK_DYNAMIC_STATE_SAMPLE_LOCATIONS_EXT);
+
+    assert_true(!got.pSampleLocations && !got.sampleLocationsCount);
+    got = locations_in_pipeline(&(VkSampleLocationEXT){.y = 0.5f}, VK_DYNAMIC_STATE_SCISSOR);
+    assert_true(got.sampleLocationsCount == 1 && got.pSampleLocations->y == 0.5f);
+}
+
+static void attachment_mappings_count_only_for_dynamic_rendering(VKF_UNUSED void **state)
+{
+    VkRenderingInputAttachmentIndexInfoKHR inputs = {TYPE(RENDERING_INPUT_ATTACHMENT_INDEX_INFO_KHR),
+                                                     .pDepthInputAttachmentIndex = GARBAGE};
+    VkRenderingAttachmentLocationInfoKHR locations = {TYPE(RENDERING_ATTACHMENT_LOCATION_INFO_KHR), .pNext = &inputs,
+                                                      .colorAttachmentCount = 1, .pColorAttachmentLocations = GARBAGE};
+    VkCommandBufferBeginInfo begin = {.pInheritanceInfo = &(VkCommandBufferInheritanceInfo){.pNext = &locations}};
+
+    assert_null(chained_to_pipeline(&locations, PASS_WITH(0), NULL));
+    assert_null(TRIP(VkCommandBufferBeginInfo, &begin).pInheritanceInfo->pNext);
+
+    inputs.pDepthInputAttachmentIndex = locations.pColorAttachmentLocations = &(uint32_t){2};
+    begin.flags = VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT;
+    const VkRenderingAttachmentLocationInfoKHR *kept[] = {
+        chained_to_pipeline(&locations, VK_NULL_HANDLE, NULL),
+        TRIP(VkCommandBufferBeginInfo, &begin).pInheritanceInfo->pNext};
+    for (size_t i = 0; i < VKF_COUNT(kept); i++) {
+        assert_int_equal(*kept[i]->pColorAttachmentLocations, 2);
+        assert_non_null(kept[i]->pNext);
+    }
+}
+
 static void a_shading_rate_reaches_pipelines_and_subpasses(VKF_UNUSED void **state)
 {
     const VkPipelineFragmentShadingRateStateCreateInfoKHR rate = {
@@ -192,35 +238,27 @@ static void chained_flags_decide_what_a_pipeline_reads(VKF_UNUSED void **state)
     assert_ptr_equal(got.basePipelineHandle, LIVE);
 }
 
-static void attachment_mappings_count_only_for_dynamic_rendering(VKF_UNUSED void **state)
+static const VkDepthClampRangeEXT *range_in_pipeline(VkDepthClampModeEXT mode, const VkDepthClampRangeEXT *range,
+                                                     VkDynamicState dynamic)
 {
-    VkRenderingInputAttachmentIndexInfo inputs = {TYPE(RENDERING_INPUT_ATTACHMENT_INDEX_INFO),
-                                                  .pDepthInputAttachmentIndex = GARBAGE};
-    VkRenderingAttachmentLocationInfo locations = {TYPE(RENDERING_ATTACHMENT_LOCATION_INFO), .pNext = &inputs,
-                                                   .colorAttachmentCount = 1, .pColorAttachmentLocations = GARBAGE};
-    VkCommandBufferBeginInfo begin = {.pInheritanceInfo = &(VkCommandBufferInheritanceInfo){.pNext = &locations}};
+    const VkPipelineViewportDepthClampControlCreateInfoEXT clamp = {
+        TYPE(PIPELINE_VIEWPORT_DEPTH_CLAMP_CONTROL_CREATE_INFO_EXT), .depthClampMode = mode, .pDepthClampRange = range};
+    const VkGraphicsPipelineCreateInfo info = {
+        .pViewportState = &(VkPipelineViewportStateCreateInfo){.pNext = &clamp},
+        .pDynamicState = &(VkPipelineDynamicStateCreateInfo){.dynamicStateCount = 1, .pDynamicStates = &dynamic}};
+    const VkPipelineViewportDepthClampControlCreateInfoEXT *got =
+        TRIP(VkGraphicsPipelineCreateInfo, &info).pViewportState->pNext;
 
-    assert_null(chained_to_pipeline(&locations, PASS_WITH(0), NULL));
-    assert_null(TRIP(VkCommandBufferBeginInfo, &begin).pInheritanceInfo->pNext);
-
-    inputs.pDepthInputAttachmentIndex = locations.pColorAttachmentLocations = &(uint32_t){2};
-    begin.flags = VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT;
-    const VkRenderingAttachmentLocationInfo *kept[] = {chained_to_pipeline(&locations, VK_NULL_HANDLE, NULL),
-                                                       TRIP(VkCommandBufferBeginInfo, &begin).pInheritanceInfo->pNext};
-    for (size_t i = 0; i < VKF_COUNT(kept); i++) {
-        assert_int_equal(*kept[i]->pColorAttachmentLocations, 2);
-        assert_non_null(kept[i]->pNext);
-    }
+    return got->pDepthClampRange;
 }
 
-static void a_depth_clamp_range_is_read_only_when_it_is_the_users(VKF_UNUSED void **state)
+static void a_depth_clamp_range_is_read_only_when_it_is_the_users_and_static(VKF_UNUSED void **state)
 {
-    VkPipelineViewportDepthClampControlCreateInfoEXT info = {.pDepthClampRange = GARBAGE};
+    const VkDepthClampModeEXT users = VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT;
 
-    assert_null(TRIP(VkPipelineViewportDepthClampControlCreateInfoEXT, &info).pDepthClampRange);
-    info.depthClampMode = VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT;
-    info.pDepthClampRange = &(VkDepthClampRangeEXT){0, 1};
-    assert_non_null(TRIP(VkPipelineViewportDepthClampControlCreateInfoEXT, &info).pDepthClampRange);
+    assert_null(range_in_pipeline(VK_DEPTH_CLAMP_MODE_VIEWPORT_RANGE_EXT, GARBAGE, VK_DYNAMIC_STATE_SCISSOR));
+    assert_null(range_in_pipeline(users, GARBAGE, VK_DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT));
+    assert_non_null(range_in_pipeline(users, &(VkDepthClampRangeEXT){0, 1}, VK_DYNAMIC_STATE_SCISSOR));
 }
 #endif
 
@@ -235,6 +273,8 @@ int main(void)
         TEST(a_descriptor_is_got_from_what_its_type_uses),
         TEST(a_union_is_its_selected_member_alone),
         TEST(dynamic_discard_rectangles_are_not_read),
+        TEST(dynamic_sample_locations_are_not_read),
+        TEST(attachment_mappings_count_only_for_dynamic_rendering),
         TEST(a_shading_rate_reaches_pipelines_and_subpasses),
         TEST(a_gpus_features_are_asked_for_only_with_their_extension),
         TEST(a_bit_is_offered_only_with_its_extension),
@@ -242,8 +282,7 @@ int main(void)
 #ifdef VK_VERSION_1_4
         TEST(cooperative_matrix_shapes_come_back_in_the_callers_array),
         TEST(chained_flags_decide_what_a_pipeline_reads),
-        TEST(attachment_mappings_count_only_for_dynamic_rendering),
-        TEST(a_depth_clamp_range_is_read_only_when_it_is_the_users),
+        TEST(a_depth_clamp_range_is_read_only_when_it_is_the_users_and_static),
 #endif
     };
 

@@ -1,7 +1,6 @@
 /* Host image copies: the program's rows, and images in mapped memory. */
 #include "tests/extensions/kit.h"
 
-#ifdef VK_VERSION_1_4
 enum { UNTOUCHED = 0xee, COLOR = VK_IMAGE_ASPECT_COLOR_BIT };
 
 struct shape {
@@ -12,13 +11,14 @@ struct shape {
     uint32_t layers;
 };
 
-/* Lavapipe is used by the core's names, and SwiftShader by the extension's. */
+/* Lavapipe is used by the core's names where the headers have them, and SwiftShader by the extension's. */
 static bool has_1_4(void)
 {
-    return vkf_rig_variant()->driver == &vkf_rig_lavapipe;
+    return VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE) >= 4 && vkf_rig_variant()->driver == &vkf_rig_lavapipe;
 }
 
-#define HOST(stem, ...) ((PFN_vk##stem)vkf_rig_function(device, has_1_4() ? "vk" #stem : "vk" #stem "EXT"))(__VA_ARGS__)
+#define HOST(stem, ...)                                                                                                \
+    ((PFN_vk##stem##EXT)vkf_rig_function(device, has_1_4() ? "vk" #stem : "vk" #stem "EXT"))(__VA_ARGS__)
 
 static bool can_copy(const struct vkf_rig_device *device, VkFormat format)
 {
@@ -26,7 +26,7 @@ static bool can_copy(const struct vkf_rig_device *device, VkFormat format)
 
     vkGetPhysicalDeviceFormatProperties2(device->physical, format,
                                          &(VkFormatProperties2){TYPE(FORMAT_PROPERTIES_2), .pNext = &wide});
-    return wide.optimalTilingFeatures & VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
+    return wide.optimalTilingFeatures & VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT_EXT;
 }
 
 static VkImage create_image(struct vkf_rig_device *device, const struct shape *shape)
@@ -38,10 +38,10 @@ static VkImage create_image(struct vkf_rig_device *device, const struct shape *s
                                     .mipLevels = 1,
                                     .arrayLayers = shape->layers,
                                     .samples = VK_SAMPLE_COUNT_1_BIT,
-                                    .usage = VK_IMAGE_USAGE_HOST_TRANSFER_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT};
-    VkHostImageLayoutTransitionInfo transition = {TYPE(HOST_IMAGE_LAYOUT_TRANSITION_INFO),
-                                                  .newLayout = VK_IMAGE_LAYOUT_GENERAL,
-                                                  .subresourceRange = {shape->all_aspects, 0, 1, 0, shape->layers}};
+                                    .usage = VK_IMAGE_USAGE_HOST_TRANSFER_BIT_EXT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT};
+    VkHostImageLayoutTransitionInfoEXT transition = {TYPE(HOST_IMAGE_LAYOUT_TRANSITION_INFO_EXT),
+                                                     .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                                     .subresourceRange = {shape->all_aspects, 0, 1, 0, shape->layers}};
     VkMemoryRequirements needs;
 
     vkf_assert_success(vkCreateImage(device->handle, &info, NULL, &transition.image));
@@ -54,20 +54,20 @@ static VkImage create_image(struct vkf_rig_device *device, const struct shape *s
 
 /* `padding` is in blocks, after each row and after the rows of each slice. */
 static void copy(struct vkf_rig_device *device, VkImage image, const struct shape *shape, void *host, uint32_t padding,
-                 VkHostImageCopyFlags flags, bool to_image)
+                 VkHostImageCopyFlagsEXT flags, bool to_image)
 {
     const VkImageSubresourceLayers layers = {shape->aspect, 0, 0,
                                              has_1_4() ? VK_REMAINING_ARRAY_LAYERS : shape->layers};
     const uint32_t length = padding ? shape->extent.width + padding * shape->block_side : 0;
     const uint32_t height = padding ? shape->extent.height + padding * shape->block_side : 0;
-    const VkMemoryToImageCopy up = {
-        VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY, NULL, host, length, height, layers, {0}, shape->extent};
-    const VkImageToMemoryCopy down = {
-        VK_STRUCTURE_TYPE_IMAGE_TO_MEMORY_COPY, NULL, host, length, height, layers, {0}, shape->extent};
-    const VkCopyMemoryToImageInfo write = {
-        VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INFO, NULL, flags, image, VK_IMAGE_LAYOUT_GENERAL, 1, &up};
-    const VkCopyImageToMemoryInfo read = {
-        VK_STRUCTURE_TYPE_COPY_IMAGE_TO_MEMORY_INFO, NULL, flags, image, VK_IMAGE_LAYOUT_GENERAL, 1, &down};
+    const VkMemoryToImageCopyEXT up = {
+        VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY_EXT, NULL, host, length, height, layers, {0}, shape->extent};
+    const VkImageToMemoryCopyEXT down = {
+        VK_STRUCTURE_TYPE_IMAGE_TO_MEMORY_COPY_EXT, NULL, host, length, height, layers, {0}, shape->extent};
+    const VkCopyMemoryToImageInfoEXT write = {
+        VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INFO_EXT, NULL, flags, image, VK_IMAGE_LAYOUT_GENERAL, 1, &up};
+    const VkCopyImageToMemoryInfoEXT read = {
+        VK_STRUCTURE_TYPE_COPY_IMAGE_TO_MEMORY_INFO_EXT, NULL, flags, image, VK_IMAGE_LAYOUT_GENERAL, 1, &down};
 
     vkf_assert_success(to_image ? HOST(CopyMemoryToImage, device->handle, &write)
                                 : HOST(CopyImageToMemory, device->handle, &read));
@@ -174,15 +174,15 @@ static void the_drivers_own_layout_carries_an_image_to_another(void **state)
     struct vkf_rig_device *device = *state;
     VkImage source = image_with_texels(device, &plain, 0);
     VkImage target = create_image(device, &plain);
-    const VkImageSubresource2 first = {TYPE(IMAGE_SUBRESOURCE_2),
-                                       .imageSubresource.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT};
-    VkSubresourceHostMemcpySize opaque = {TYPE(SUBRESOURCE_HOST_MEMCPY_SIZE)};
+    const VkImageSubresource2EXT first = {TYPE(IMAGE_SUBRESOURCE_2_EXT),
+                                          .imageSubresource.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT};
+    VkSubresourceHostMemcpySizeEXT opaque = {TYPE(SUBRESOURCE_HOST_MEMCPY_SIZE_EXT)};
 
     HOST(GetImageSubresourceLayout2, device->handle, source, &first,
-         &(VkSubresourceLayout2){TYPE(SUBRESOURCE_LAYOUT_2), .pNext = &opaque});
+         &(VkSubresourceLayout2EXT){TYPE(SUBRESOURCE_LAYOUT_2_EXT), .pNext = &opaque});
     void *bytes = vkf_rig_allocate((size_t)opaque.size);
-    copy(device, source, &plain, bytes, 0, VK_HOST_IMAGE_COPY_MEMCPY, false);
-    copy(device, target, &plain, bytes, 0, VK_HOST_IMAGE_COPY_MEMCPY, true);
+    copy(device, source, &plain, bytes, 0, VK_HOST_IMAGE_COPY_MEMCPY_EXT, false);
+    copy(device, target, &plain, bytes, 0, VK_HOST_IMAGE_COPY_MEMCPY_EXT, true);
     free(bytes);
     assert_holds_texels(device, target, &plain, 0);
 }
@@ -193,7 +193,7 @@ static void a_copy_shows_in_a_mapping_made_before_or_after_it(void **state)
     uint32_t numbers[KIT_NUMBERS];
 
     for (int map_first = 0; map_first < 2; map_first++) {
-        struct vkf_rig_image image = kit_linear_image(device, VK_IMAGE_USAGE_HOST_TRANSFER_BIT);
+        struct vkf_rig_image image = kit_linear_image(device, VK_IMAGE_USAGE_HOST_TRANSFER_BIT_EXT);
         void *mapped = map_first ? kit_map_image(device, &image) : NULL;
         kit_count_up(numbers);
         copy(device, image.handle, &plain, numbers, 0, 0, true);
@@ -206,20 +206,20 @@ static void a_copy_shows_in_a_mapping_made_before_or_after_it(void **state)
 static void a_copy_reads_what_the_host_wrote_through_a_mapping(void **state)
 {
     struct vkf_rig_device *device = *state;
-    struct vkf_rig_image source = kit_linear_image(device, VK_IMAGE_USAGE_HOST_TRANSFER_BIT);
-    struct vkf_rig_image target = kit_linear_image(device, VK_IMAGE_USAGE_HOST_TRANSFER_BIT);
+    struct vkf_rig_image source = kit_linear_image(device, VK_IMAGE_USAGE_HOST_TRANSFER_BIT_EXT);
+    struct vkf_rig_image target = kit_linear_image(device, VK_IMAGE_USAGE_HOST_TRANSFER_BIT_EXT);
     void *source_bytes = kit_map_image(device, &source);
     void *target_bytes = kit_map_image(device, &target);
     const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
     const VkImageCopy2 region = {TYPE(IMAGE_COPY_2), .srcSubresource = layer, .dstSubresource = layer,
                                  .extent = plain.extent};
-    const VkCopyImageToImageInfo info = {TYPE(COPY_IMAGE_TO_IMAGE_INFO),
-                                         .srcImage = source.handle,
-                                         .srcImageLayout = VK_IMAGE_LAYOUT_GENERAL,
-                                         .dstImage = target.handle,
-                                         .dstImageLayout = VK_IMAGE_LAYOUT_GENERAL,
-                                         .regionCount = 1,
-                                         .pRegions = &region};
+    const VkCopyImageToImageInfoEXT info = {TYPE(COPY_IMAGE_TO_IMAGE_INFO_EXT),
+                                            .srcImage = source.handle,
+                                            .srcImageLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                            .dstImage = target.handle,
+                                            .dstImageLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                            .regionCount = 1,
+                                            .pRegions = &region};
     uint32_t written[KIT_NUMBERS];
     uint32_t found[KIT_NUMBERS];
 
@@ -239,35 +239,38 @@ static void layouts_are_listed_in_the_room_that_is_given(void **state)
 {
     VkImageLayout sources[64] = {0};
     VkImageLayout destinations[2] = {0};
-    VkPhysicalDeviceVulkan14Properties core = {TYPE(PHYSICAL_DEVICE_VULKAN_1_4_PROPERTIES)};
-    VkPhysicalDeviceHostImageCopyProperties alone = {TYPE(PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES),
-                                                     .pNext = has_1_4() ? &core : NULL,
-                                                     .copySrcLayoutCount = VKF_COUNT(sources),
-                                                     .pCopySrcLayouts = sources,
-                                                     .copyDstLayoutCount = 1,
-                                                     .pCopyDstLayouts = destinations};
+    VkPhysicalDeviceHostImageCopyPropertiesEXT alone = {
+        TYPE(PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES_EXT), .copySrcLayoutCount = VKF_COUNT(sources),
+        .pCopySrcLayouts = sources, .copyDstLayoutCount = 1, .pCopyDstLayouts = destinations};
 
     kit_properties(*state, &alone);
-    assert_null(core.pCopySrcLayouts);
     assert_ptr_equal(alone.pCopySrcLayouts, sources);
     assert_in_range(alone.copySrcLayoutCount, 2, VKF_COUNT(sources) - 1);
-    assert_true(!has_1_4() || core.copySrcLayoutCount == alone.copySrcLayoutCount);
     assert_int_equal(sources[0], VK_IMAGE_LAYOUT_GENERAL);
     assert_int_equal(alone.copyDstLayoutCount, 1);
     assert_int_equal(destinations[0], VK_IMAGE_LAYOUT_GENERAL);
     assert_int_equal(destinations[1], 0);
+#ifdef VK_VERSION_1_4
+    VkPhysicalDeviceVulkan14Properties core = {TYPE(PHYSICAL_DEVICE_VULKAN_1_4_PROPERTIES), .pNext = &alone};
+    if (!has_1_4())
+        return;
+    kit_properties(*state, &core);
+    assert_null(core.pCopySrcLayouts);
+    assert_int_equal(core.copySrcLayoutCount, alone.copySrcLayoutCount);
+#endif
 }
 
 int main(void)
 {
+    VkPhysicalDeviceHostImageCopyFeaturesEXT feature = {TYPE(PHYSICAL_DEVICE_HOST_IMAGE_COPY_FEATURES_EXT),
+                                                        .hostImageCopy = VK_TRUE};
+    struct vkf_rig_options options = {.extensions = VKF_STRINGS("VK_EXT_host_image_copy"), .features = &feature};
+#ifdef VK_VERSION_1_4
     VkPhysicalDeviceVulkan14Features features = {TYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), .maintenance5 = VK_TRUE,
                                                  .hostImageCopy = VK_TRUE};
-    VkPhysicalDeviceHostImageCopyFeatures feature = {TYPE(PHYSICAL_DEVICE_HOST_IMAGE_COPY_FEATURES),
-                                                     .hostImageCopy = VK_TRUE};
-    const struct vkf_rig_options core = {.api_version = VK_API_VERSION_1_4, .features = &features};
-    const struct vkf_rig_options extension = {.extensions = VKF_STRINGS("VK_EXT_host_image_copy"),
-                                              .features = &feature};
-    const struct vkf_rig_options options = has_1_4() ? core : extension;
+    if (has_1_4())
+        options = (struct vkf_rig_options){.api_version = VK_API_VERSION_1_4, .features = &features};
+#endif
     const struct CMUnitTest tests[] = {
         VKF_RIG_TEST_WITH(texels_keep_their_places_and_gaps_stay_untouched, &options),
         VKF_RIG_TEST_WITH(a_large_region_arrives_whole, &options),
@@ -279,4 +282,3 @@ int main(void)
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
-#endif

@@ -1,5 +1,5 @@
 /* vulkaninfo through vkferry lacks no device extension or feature that it shows natively, other than those in the
- * documented table of exemptions and those that the headers do not know. */
+ * documented table of exemptions. */
 #include <ctype.h>
 #include <stdio.h>
 
@@ -70,25 +70,65 @@ static void nothing_but_the_exempt_is_missing(VKF_UNUSED void **state)
     vkf_assert_contains(report, "vkferry (");
     char *remote = list_offer(report);
     char *exemptions = read_exemptions();
-    char *registry = vkf_rig_read_file(VK_XML, NULL);
     unsigned missing = 0;
 
     vkf_assert_contains(native, "\nVK_KHR_maintenance4\n");
     vkf_assert_contains(native, "\nVkPhysicalDeviceVulkan13Features.maintenance4\n");
     for (char *rest = native, *name; (name = strsep(&rest, "\n"));) {
         const char *dot = strchr(name, '.');
-        if (!*name || contains(remote, "\n", name, "\n") || contains(exemptions, "`", dot ? dot + 1 : name, "`") ||
-            (!dot && !contains(registry, "<extension name=\"", name, "\"")))
+        if (!*name || contains(remote, "\n", name, "\n") || contains(exemptions, "`", dot ? dot + 1 : name, "`"))
             continue;
         print_error("missing: %s\n", name);
         missing++;
     }
     assert_int_equal(missing, 0);
-    free(registry);
     free(exemptions);
     free(remote);
     free(native);
     free(driver);
+}
+
+/* Room for any of the structures below. */
+struct features {
+    VkStructureType sType;
+    void *pNext;
+    VkBool32 values[2];
+};
+
+static void ask_features(const struct vkf_rig_device *device, struct features *features)
+{
+    vkGetPhysicalDeviceFeatures2(device->physical,
+                                 &(VkPhysicalDeviceFeatures2){TYPE(PHYSICAL_DEVICE_FEATURES_2), .pNext = features});
+}
+
+static void features_that_vulkaninfo_may_not_know_are_the_native_ones(void **state)
+{
+    static const struct {
+        const char *extension;
+        VkStructureType type;
+    } newer[] = {
+#define ROW(extension, type) {"VK_" #extension, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type}
+        ROW(EXT_host_image_copy, HOST_IMAGE_COPY_FEATURES_EXT),
+        ROW(KHR_dynamic_rendering_local_read, DYNAMIC_RENDERING_LOCAL_READ_FEATURES_KHR),
+        ROW(KHR_index_type_uint8, INDEX_TYPE_UINT8_FEATURES_EXT),
+        ROW(KHR_internally_synchronized_queues, INTERNALLY_SYNCHRONIZED_QUEUES_FEATURES_KHR),
+        ROW(KHR_unified_image_layouts, UNIFIED_IMAGE_LAYOUTS_FEATURES_KHR),
+    };
+    struct vkf_rig_device *native = vkf_rig_open_native(NULL);
+
+    for (size_t i = 0; i < VKF_COUNT(newer); i++) {
+        struct features expected = {.sType = newer[i].type};
+        struct features found = expected;
+        if (!vkf_rig_has_extension(native, newer[i].extension))
+            continue;
+        ask_features(native, &expected);
+        ask_features(*state, &found);
+        assert_true(found.values[0]);
+        assert_memory_equal(found.values, expected.values, sizeof found.values);
+        vkf_rig_close(
+            vkf_rig_open(&(struct vkf_rig_options){.extensions = VKF_STRINGS(newer[i].extension), .features = &found}));
+    }
+    vkf_rig_close(native);
 }
 
 static void the_manifest_names_the_version_of_the_headers(VKF_UNUSED void **state)
@@ -121,6 +161,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nothing_but_the_exempt_is_missing),
+        VKF_RIG_TEST(features_that_vulkaninfo_may_not_know_are_the_native_ones),
         cmocka_unit_test(the_manifest_names_the_version_of_the_headers),
         VKF_RIG_TEST(a_hidden_feature_cannot_be_enabled),
     };

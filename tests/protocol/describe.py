@@ -8,7 +8,6 @@ import re
 import sys
 from pathlib import Path
 
-import generator
 from generator import registry
 from generator.api import Api
 from generator.coding import plain_layout
@@ -178,7 +177,7 @@ class Describer:
 
 def main():
     vk_xml, out = map(Path, sys.argv[1:])
-    api = Api(registry.load(vk_xml, Path(generator.__file__).with_name("private.xml")))
+    api = Api(registry.load(vk_xml))
     out.write_text("\n".join(Describer(api).describe()) + "\n")
 
 

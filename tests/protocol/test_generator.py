@@ -4,12 +4,11 @@ import sys
 import unittest
 from pathlib import Path
 
-import generator
 from generator import registry
 from generator.api import Api, Unsupported, holds, opcode
 from generator.coding import Coder, plain_layout
 
-API = Api(registry.load(Path(sys.argv[1]), Path(generator.__file__).with_name("private.xml")))
+API = Api(registry.load(Path(sys.argv[1])))
 
 
 def command(name):

@@ -126,7 +126,8 @@ bool vkf_rig_has_extension(const struct vkf_rig_device *device, const char *name
     return found;
 }
 
-static uint32_t list_queues(VkPhysicalDevice physical, VkDeviceQueueCreateInfo queues[MAX_FAMILIES])
+static uint32_t list_queues(VkPhysicalDevice physical, VkDeviceQueueCreateFlags flags,
+                            VkDeviceQueueCreateInfo queues[MAX_FAMILIES])
 {
     static const float priorities[] = {1, 1};
     VkQueueFamilyProperties families[MAX_FAMILIES];
@@ -135,6 +136,7 @@ static uint32_t list_queues(VkPhysicalDevice physical, VkDeviceQueueCreateInfo q
     for (uint32_t i = 0; i < count; i++)
         queues[i] = (VkDeviceQueueCreateInfo){
             .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+            .flags = flags,
             .queueFamilyIndex = i,
             .queueCount = VKF_MIN(families[i].queueCount, VKF_COUNT(priorities)),
             .pQueuePriorities = priorities,
@@ -162,13 +164,19 @@ static void create_device(struct vkf_rig_device *device, const struct vkf_rig_op
     const VkDeviceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
         .pNext = &features,
-        .queueCreateInfoCount = list_queues(device->physical, queues),
+        .queueCreateInfoCount = list_queues(device->physical, options->queue_flags, queues),
         .pQueueCreateInfos = queues,
         .enabledExtensionCount = count_strings(options->extensions),
         .ppEnabledExtensionNames = options->extensions,
     };
     vkf_assert_success(vkCreateDevice(device->physical, &info, device->allocator, &device->handle));
-    vkGetDeviceQueue(device->handle, device->family, 0, &device->queue);
+    if (options->queue_flags)
+        vkGetDeviceQueue2(
+            device->handle,
+            &(VkDeviceQueueInfo2){VK_STRUCTURE_TYPE_DEVICE_QUEUE_INFO_2, NULL, options->queue_flags, device->family, 0},
+            &device->queue);
+    else
+        vkGetDeviceQueue(device->handle, device->family, 0, &device->queue);
 }
 
 static void create_pool(struct vkf_rig_device *device)

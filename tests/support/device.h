@@ -17,8 +17,9 @@ struct vkf_rig_options {
     const char *const *instance_extensions;
     void *features;                         /* a pNext chain of extensions' feature structures */
     const VkAllocationCallbacks *allocator; /* for the instance, the device and all that the rig creates */
-    uint32_t api_version;                   /* 0 for Vulkan 1.3 */
-    bool validation_layer;                  /* the Khronos layer in this process, reporting to `messages` */
+    VkDeviceQueueCreateFlags queue_flags;
+    uint32_t api_version;  /* 0 for Vulkan 1.3 */
+    bool validation_layer; /* the Khronos layer in this process, reporting to `messages` */
 };
 
 struct vkf_rig_device {

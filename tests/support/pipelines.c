@@ -170,6 +170,7 @@ struct vkf_rig_pipeline vkf_rig_graphics_pipeline(struct vkf_rig_device *device,
     };
     const VkPipelineRenderingCreateInfo rendering = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO,
+        .pNext = graphics->rendering_chain,
         .viewMask = graphics->view_mask,
         .colorAttachmentCount = graphics->color != VK_FORMAT_UNDEFINED,
         .pColorAttachmentFormats = &graphics->color,

@@ -38,6 +38,7 @@ struct vkf_rig_graphics {
     VkRenderPass render_pass; /* null for dynamic rendering */
     uint32_t subpass;
     uint32_t view_mask;                                       /* for dynamic rendering */
+    const void *rendering_chain;                              /* likewise: more structures for the pipeline's pNext */
     const VkPipelineVertexInputStateCreateInfo *vertex_input; /* NULL for none */
     const VkPipelineColorBlendAttachmentState *blend;         /* NULL to overwrite */
 };

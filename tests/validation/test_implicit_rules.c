@@ -4,12 +4,28 @@
 #include "generated/rules.h"
 #include "tests/validation/machine.h"
 
+/* Those that this edition of the specification has. Ends with NULL. */
+static const struct vkf_rules *described[1024];
+
 static const char *vuid_of(const struct vkf_rules *rules, const char *rule)
 {
     static char vuid[160];
 
     snprintf(vuid, sizeof vuid, "VUID-%s-%s", rules->name, rule);
     return vuid;
+}
+
+/* On Debian 12 the commands of one extension come from the generator's supplement. */
+static int list_described(void **state VKF_UNUSED)
+{
+    size_t count = 0;
+
+    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+        assert_true(count + 1 < VKF_COUNT(described));
+        if (!strstr((*row)->name, "CmdSetRendering") || spec_text(vuid_of(*row, "commandBuffer-recording")))
+            described[count++] = *row;
+    }
+    return 0;
 }
 
 static bool spec_says(const struct vkf_rules *rules, const char *rule, const char *words)
@@ -46,7 +62,7 @@ static void every_command_is_allowed_somewhere(void **state VKF_UNUSED)
 {
     unsigned count = 0;
 
-    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+    for (const struct vkf_rules *const *row = described; *row; row++) {
         const struct vkf_rules *rules = *row;
         struct vkf_recording *recording = primary();
         recording->open.pass.kind = spec_says(rules, "renderpass", "inside of") ? VKF_RENDER_PASS : VKF_NO_PASS;
@@ -62,7 +78,7 @@ static void every_command_is_allowed_somewhere(void **state VKF_UNUSED)
 
 static void every_command_needs_the_recording_state(void **state VKF_UNUSED)
 {
-    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+    for (const struct vkf_rules *const *row = described; *row; row++) {
         const struct vkf_rules *rules = *row;
         struct vkf_recording *recording = primary();
         vkf_recording_reset(recording);
@@ -73,7 +89,7 @@ static void every_command_needs_the_recording_state(void **state VKF_UNUSED)
 
 static void level_follows_the_specification(void **state VKF_UNUSED)
 {
-    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+    for (const struct vkf_rules *const *row = described; *row; row++) {
         const struct vkf_rules *rules = *row;
         expect_rule(machine_begin((struct vkf_recording_traits){.secondary = true}), rules, "bufferlevel",
                     spec_says(rules, "bufferlevel", "primary"));
@@ -82,7 +98,7 @@ static void level_follows_the_specification(void **state VKF_UNUSED)
 
 static void render_pass_scope_follows_the_specification(void **state VKF_UNUSED)
 {
-    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+    for (const struct vkf_rules *const *row = described; *row; row++) {
         const struct vkf_rules *rules = *row;
         expect_rule(primary(), rules, "renderpass", spec_says(rules, "renderpass", "inside of"));
         struct vkf_recording *inside = primary();
@@ -93,7 +109,7 @@ static void render_pass_scope_follows_the_specification(void **state VKF_UNUSED)
 
 static void video_scope_follows_the_specification(void **state VKF_UNUSED)
 {
-    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+    for (const struct vkf_rules *const *row = described; *row; row++) {
         const struct vkf_rules *rules = *row;
         struct vkf_recording *inside = primary();
         inside->open.video_coding = true;
@@ -105,7 +121,7 @@ static void queue_follows_the_specification(void **state VKF_UNUSED)
 {
     const char *rule = "commandBuffer-cmdpool";
 
-    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+    for (const struct vkf_rules *const *row = described; *row; row++) {
         const struct vkf_rules *rules = *row;
         bool transfer = is_label(rules) || spec_says(rules, rule, "transfer");
         expect_rule(machine_begin((struct vkf_recording_traits){.queue_flags = VK_QUEUE_TRANSFER_BIT}), rules, rule,
@@ -132,7 +148,7 @@ static bool only_sets_state(const struct vkf_rules *rules)
 
 static void only_state_commands_may_follow_a_suspension(void **state VKF_UNUSED)
 {
-    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+    for (const struct vkf_rules *const *row = described; *row; row++) {
         const struct vkf_rules *rules = *row;
         struct vkf_recording *suspended = primary();
         suspended->suspension.suspends = 1;
@@ -142,7 +158,7 @@ static void only_state_commands_may_follow_a_suspension(void **state VKF_UNUSED)
 
 static void required_pointers_have_rules_of_that_name(void **state VKF_UNUSED)
 {
-    for (const struct vkf_rules *const *row = vkf_all_rules; *row; row++) {
+    for (const struct vkf_rules *const *row = described; *row; row++) {
         const struct vkf_rules *rules = *row;
         for (uint32_t i = 0; i < VKF_MAX_REQUIRED_POINTERS && rules->pointers[i]; i++) {
             char rule[96];
@@ -170,5 +186,5 @@ int main(void)
         cmocka_unit_test_teardown(required_pointers_have_rules_of_that_name, machine_teardown),
     };
 
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, list_described, NULL);
 }

@@ -1,6 +1,7 @@
 pkg_check_modules(X_CLIENT REQUIRED IMPORTED_TARGET x11 xcb xcb-randr)
 
 add_library(vkf_windows STATIC desktop.c easel.c picture_checks.c)
+add_dependencies(vkf_windows vkf_generate)
 target_link_libraries(vkf_windows PUBLIC vkf_rig PkgConfig::X_CLIENT m)
 target_compile_definitions(vkf_windows PUBLIC
     VKF_DRIVER_LIBRARY="$<TARGET_FILE:vulkan_vkferry>")

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "tests/wsi/easel.h"
+#include "vkferry/vulkan.h"
 
 static void features_are_reported(void **state)
 {
@@ -136,12 +137,12 @@ static void an_image_bound_to_a_swapchain_is_what_gets_presented(void **state)
     free(shot.pixels);
 }
 
-static void a_swapchain_takes_private_data_and_a_name(void **state)
+static void a_swapchain_takes_private_data_and_a_name_and_its_surface_a_name(void **state)
 {
     struct vkf_easel *easel = *state;
     VkDevice device = easel->device->handle;
-    const VkDebugUtilsObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL,
-                                                VK_OBJECT_TYPE_SWAPCHAIN_KHR, (uint64_t)easel->swapchain, "main"};
+    VkDebugUtilsObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL,
+                                          VK_OBJECT_TYPE_SWAPCHAIN_KHR, (uint64_t)easel->swapchain, "main"};
     VkPrivateDataSlot slot;
     uint64_t value;
 
@@ -152,6 +153,19 @@ static void a_swapchain_takes_private_data_and_a_name(void **state)
     assert_int_equal(value, 42);
     vkDestroyPrivateDataSlot(device, slot, NULL);
     vkf_assert_success(VKF_RIG_FUNCTION(easel->device, vkSetDebugUtilsObjectNameEXT)(device, &name));
+    name.objectType = VK_OBJECT_TYPE_SURFACE_KHR;
+    name.objectHandle = (uint64_t)easel->info.surface;
+    vkf_assert_success(VKF_RIG_FUNCTION(easel->device, vkSetDebugUtilsObjectNameEXT)(device, &name));
+    vkf_easel_assert_works(easel);
+}
+
+static void an_exclusive_swapchain_ignores_its_queue_families(void **state)
+{
+    struct vkf_easel *easel = *state;
+
+    easel->info.queueFamilyIndexCount = 9999;
+    easel->info.pQueueFamilyIndices = (void *)0xdead0;
+    vkf_easel_rebuild(easel);
     vkf_easel_assert_works(easel);
 }
 
@@ -183,9 +197,8 @@ static void a_present_takes_regions_a_fence_and_another_mode(void **state)
     free(shot.pixels);
 }
 
-static void a_released_image_can_be_acquired_again(void **state)
+static void assert_releases(struct vkf_easel *easel, PFN_vkReleaseSwapchainImagesEXT release)
 {
-    struct vkf_easel *easel = *state;
     VkDevice device = easel->device->handle;
 
     for (uint32_t i = 0; i <= easel->image_count; i++) {
@@ -194,8 +207,37 @@ static void a_released_image_can_be_acquired_again(void **state)
                                                       easel->swapchain, 1, &index};
         vkf_assert_success(vkAcquireNextImageKHR(device, easel->swapchain, 0, VK_NULL_HANDLE,
                                                  vkf_rig_fence(easel->device, 0), &index));
-        vkf_assert_success(VKF_RIG_FUNCTION(easel->device, vkReleaseSwapchainImagesEXT)(device, &info));
+        vkf_assert_success(release(device, &info));
     }
+}
+
+static void a_released_image_can_be_acquired_again(void **state)
+{
+    struct vkf_easel *easel = *state;
+
+    assert_releases(easel, VKF_RIG_FUNCTION(easel->device, vkReleaseSwapchainImagesEXT));
+    assert_null(vkGetDeviceProcAddr(easel->device->handle, "vkReleaseSwapchainImagesKHR"));
+}
+
+static void the_maintenance_extensions_work_by_their_khr_names(VKF_UNUSED void **state)
+{
+    VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT features = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, NULL, VK_TRUE};
+    const struct vkf_rig_options options = {
+        .instance_extensions = VKF_STRINGS("VK_KHR_surface", "VK_KHR_xcb_surface", "VK_KHR_get_surface_capabilities2",
+                                           "VK_KHR_surface_maintenance1"),
+        .extensions = VKF_STRINGS("VK_KHR_swapchain", "VK_KHR_swapchain_maintenance1"),
+        .features = &features};
+
+    /* A loader hides the instance extensions that are newer than itself. */
+    setenv("VK_LOADER_DISABLE_INST_EXT_FILTER", "1", 1);
+    struct vkf_rig_device *device = vkf_rig_open(&options);
+    unsetenv("VK_LOADER_DISABLE_INST_EXT_FILTER");
+    void *easel = vkf_easel_create(device, vkf_shared_desktop, (VkRect2D){.extent = VKF_EASEL_EXTENT});
+
+    chained_capabilities_are_filled_in(&easel);
+    assert_releases(easel, VKF_RIG_FUNCTION(device, vkReleaseSwapchainImagesKHR));
+    vkf_easel_teardown(&easel);
 }
 
 static void waiting_for_a_present_yet_to_come_times_out_until_the_swapchain_is_retired(void **state)
@@ -235,9 +277,11 @@ int main(void)
         VKF_EASEL_TEST(a_group_of_one_device_presents_locally),
         VKF_EASEL_TEST(a_mutable_swapchain_has_views_of_its_other_format),
         VKF_EASEL_TEST(an_image_bound_to_a_swapchain_is_what_gets_presented),
-        VKF_EASEL_TEST(a_swapchain_takes_private_data_and_a_name),
+        VKF_EASEL_TEST(a_swapchain_takes_private_data_and_a_name_and_its_surface_a_name),
+        VKF_EASEL_TEST(an_exclusive_swapchain_ignores_its_queue_families),
         VKF_EASEL_TEST(a_present_takes_regions_a_fence_and_another_mode),
         VKF_EASEL_TEST(a_released_image_can_be_acquired_again),
+        cmocka_unit_test(the_maintenance_extensions_work_by_their_khr_names),
         VKF_EASEL_TEST(waiting_for_a_present_yet_to_come_times_out_until_the_swapchain_is_retired),
         cmocka_unit_test(the_validation_layer_above_the_driver_is_silent),
     };

@@ -74,6 +74,9 @@ CLIENT_BY_HAND = """
     CreateIndirectCommandsLayout GetGeneratedCommandsMemoryRequirements
 """.split()
 
+# The other calls on a queue hold its lock, if it is internally synchronized. These must let other threads submit.
+WITHOUT_QUEUE_LOCK = ["QueueWaitIdle"]
+
 # The same arguments always give the same answer, so the client asks once.
 CACHED = """
     GetPhysicalDeviceImageFormatProperties2 GetPhysicalDeviceSparseImageFormatProperties

@@ -17,6 +17,8 @@ SETS_SCOPE = {
     "VkCommandBufferInheritanceInfo": "scope.inherits_rendering = scope.continues_pass && !{0}->renderPass",
     "VkDescriptorGetInfoEXT": "scope.descriptor_type = {0}->type",
     "VkGraphicsPipelineCreateInfo": "scope.pipeline = vkf_pipeline_reads(w->oracle, {0})",
+    "VkPipelineSampleLocationsStateCreateInfoEXT":
+        f"scope.ignores_sample_locations = !({pipeline_reads('SAMPLE_LOCATIONS')})",
     "VkWriteDescriptorSet": "scope.descriptor_type = {0}->descriptorType",
 }
 
@@ -55,13 +57,15 @@ READ_ONLY_IF = {
     "VkPipelineRenderingCreateInfo.colorAttachmentCount": pipeline_reads("COLOR_FORMATS"),
     "VkPipelineRenderingCreateInfo.pColorAttachmentFormats": pipeline_reads("COLOR_FORMATS"),
     "VkPipelineViewportDepthClampControlCreateInfoEXT.pDepthClampRange":
-        "{0}->depthClampMode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT",
+        "{0}->depthClampMode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT && " + pipeline_reads("DEPTH_CLAMP_RANGE"),
     "VkPipelineViewportStateCreateInfo.pScissors": pipeline_reads("SCISSORS"),
     "VkPipelineViewportStateCreateInfo.pViewports": pipeline_reads("VIEWPORTS"),
     "VkRayTracingPipelineCreateInfoKHR.basePipelineHandle": DERIVATIVE,
     # Ignored without a feature that is hidden.
     "VkRayTracingShaderGroupCreateInfoKHR.pShaderGroupCaptureReplayHandle": "false",
     "VkRenderingAttachmentInfo.resolveImageView": "{0}->imageView && {0}->resolveMode != VK_RESOLVE_MODE_NONE",
+    "VkSampleLocationsInfoEXT.pSampleLocations": "!scope.ignores_sample_locations",
+    "VkSampleLocationsInfoEXT.sampleLocationsCount": "!scope.ignores_sample_locations",
     # Only a command buffer's writer has a watch, and a write in a command is a push.
     "VkWriteDescriptorSet.dstSet": "!w->watch",
     "VkWriteDescriptorSet.pBufferInfo": "vkf_descriptor_class({0}->descriptorType) == VKF_DESCRIPTOR_BUFFER",
@@ -74,8 +78,8 @@ CHAINED_ONLY_IF = {
     "VkCommandBufferInheritanceRenderingInfo": "scope.inherits_rendering",
     "VkPipelineColorWriteCreateInfoEXT": pipeline_reads("COLOR_WRITE"),
     "VkPipelineRenderingCreateInfo": pipeline_reads("RENDERING"),
-    "VkRenderingAttachmentLocationInfo": "scope.inherits_rendering || " + pipeline_reads("COLOR_FORMATS"),
-    "VkRenderingInputAttachmentIndexInfo": "scope.inherits_rendering || " + pipeline_reads("RENDERING"),
+    "VkRenderingAttachmentLocationInfoKHR": "scope.inherits_rendering || " + pipeline_reads("COLOR_FORMATS"),
+    "VkRenderingInputAttachmentIndexInfoKHR": "scope.inherits_rendering || " + pipeline_reads("RENDERING"),
     "VkWriteDescriptorSetAccelerationStructureKHR":
         "scope.descriptor_type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR",
     "VkWriteDescriptorSetInlineUniformBlock": "scope.descriptor_type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK",

@@ -67,7 +67,10 @@ FORWARDED = """
     VK_KHR_calibrated_timestamps
     VK_KHR_compute_shader_derivatives
     VK_KHR_deferred_host_operations
+    VK_KHR_dynamic_rendering_local_read
     VK_KHR_global_priority
+    VK_KHR_index_type_uint8
+    VK_KHR_internally_synchronized_queues
     VK_KHR_maintenance7
     VK_KHR_maintenance8
     VK_KHR_pipeline_library
@@ -79,6 +82,7 @@ FORWARDED = """
     VK_KHR_shader_clock
     VK_KHR_shader_maximal_reconvergence
     VK_KHR_shader_relaxed_extended_instruction
+    VK_KHR_unified_image_layouts
 """.split()
 
 # The same, for those that real GPUs have and no software driver does. Only their encoding is tested.
@@ -143,8 +147,10 @@ CLIENT_ONLY = """
     VK_KHR_present_id
     VK_KHR_present_wait
     VK_KHR_surface
+    VK_KHR_surface_maintenance1
     VK_KHR_surface_protected_capabilities
     VK_KHR_swapchain
+    VK_KHR_swapchain_maintenance1
     VK_KHR_swapchain_mutable_format
     VK_KHR_wayland_surface
     VK_KHR_xcb_surface
