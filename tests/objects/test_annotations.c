@@ -75,6 +75,15 @@ static void add_all(struct vkf_rig_device *device, struct census *census)
     add_pipeline(device, census);
 }
 
+static VKAPI_ATTR VkBool32 VKAPI_CALL ignore_report(VKF_UNUSED VkDebugReportFlagsEXT flags,
+                                                    VKF_UNUSED VkDebugReportObjectTypeEXT type,
+                                                    VKF_UNUSED uint64_t object, VKF_UNUSED size_t location,
+                                                    VKF_UNUSED int32_t code, VKF_UNUSED const char *prefix,
+                                                    VKF_UNUSED const char *message, VKF_UNUSED void *context)
+{
+    return VK_FALSE;
+}
+
 static void every_object_takes_a_name_and_a_tag(void **state)
 {
     struct vkf_rig_device *device = *state;
@@ -82,8 +91,15 @@ static void every_object_takes_a_name_and_a_tag(void **state)
     PFN_vkSetDebugUtilsObjectTagEXT set_tag = VKF_RIG_FUNCTION(device, vkSetDebugUtilsObjectTagEXT);
     const char *const names[] = {"100%s ferry", "", NULL, "last"};
     struct census *census = &(struct census){0};
+    const VkDebugReportCallbackCreateInfoEXT reports = {
+        .sType = VK_STRUCTURE_TYPE_DEBUG_REPORT_CALLBACK_CREATE_INFO_EXT, .pfnCallback = ignore_report};
+    VkDebugReportCallbackEXT callback;
 
+    vkf_assert_success(
+        VKF_RIG_FUNCTION(device, vkCreateDebugReportCallbackEXT)(device->instance, &reports, NULL, &callback));
     add_all(device, census);
+    ADD(DEBUG_REPORT_CALLBACK_EXT, callback);
+    ADD(DEBUG_UTILS_MESSENGER_EXT, device->messages.messenger);
     ADD(INSTANCE, (uintptr_t)device->instance);
     ADD(PHYSICAL_DEVICE, (uintptr_t)device->physical);
     for (const struct subject *s = census->subjects; s < census->subjects + census->count; s++) {
@@ -95,6 +111,7 @@ static void every_object_takes_a_name_and_a_tag(void **state)
             set_tag(device->handle, &(VkDebugUtilsObjectTagInfoEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_TAG_INFO_EXT,
                                                                     NULL, s->type, s->handle, 1, 3, "tag"}));
     }
+    VKF_RIG_FUNCTION(device, vkDestroyDebugReportCallbackEXT)(device->instance, callback, NULL);
     vkf_rig_end_and_run(device, vkf_rig_begin(device));
 }
 
@@ -130,8 +147,9 @@ static void every_object_keeps_private_data_by_slot(void **state)
 
 int main(void)
 {
+    const struct vkf_rig_options reporting = {.instance_extensions = VKF_STRINGS("VK_EXT_debug_report")};
     const struct CMUnitTest tests[] = {
-        VKF_RIG_TEST(every_object_takes_a_name_and_a_tag),
+        VKF_RIG_TEST_WITH(every_object_takes_a_name_and_a_tag, &reporting),
         VKF_RIG_TEST(every_object_keeps_private_data_by_slot),
     };
 

@@ -27,6 +27,7 @@ static void resources_and_command_buffers_ignore_garbage(void **state)
                                             GARBAGE};
     const VkImageCreateInfo image_info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+        .pNext = &(VkImageFormatListCreateInfo){VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, NULL, 0, GARBAGE},
         .format = VK_FORMAT_R8_UNORM,
         .extent = {1, 1, 1},
         .mipLevels = 1,
@@ -94,6 +95,38 @@ static void layouts_and_framebuffers_ignore_garbage(void **state)
     vkf_rig_own(device, DESCRIPTOR_SET_LAYOUT, layout);
     vkf_assert_success(vkCreateFramebuffer(device->handle, &imageless, NULL, &framebuffer));
     vkf_rig_own(device, FRAMEBUFFER, framebuffer);
+    assert_alive(device);
+}
+
+static void caches_and_templates_ignore_garbage(void **state)
+{
+    struct vkf_rig_device *device = *state;
+    struct vkf_rig_bindings bindings = {1, {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER}, 0};
+    const VkPipelineCacheCreateInfo empty = {.sType = VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO,
+                                             .pInitialData = GARBAGE};
+    const VkDescriptorUpdateTemplateCreateInfo of_set = {
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO,
+        .descriptorUpdateEntryCount = 1,
+        .pDescriptorUpdateEntries =
+            &(VkDescriptorUpdateTemplateEntry){.descriptorCount = 1, .descriptorType = bindings.types[0]},
+        .descriptorSetLayout = vkf_rig_compute_pipeline(device, VKF_SPIRV(buffer_comp), &bindings).set_layout,
+        .pipelineLayout = GARBAGE_HANDLE(VkPipelineLayout)};
+    VkDescriptorUpdateTemplateCreateInfo of_push = of_set;
+    VkPipelineCache cache;
+    VkDescriptorUpdateTemplate template;
+
+    bindings.flags = VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR;
+    of_push.templateType = VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_PUSH_DESCRIPTORS_KHR;
+    of_push.descriptorSetLayout = GARBAGE_HANDLE(VkDescriptorSetLayout);
+    of_push.pipelineBindPoint = VK_PIPELINE_BIND_POINT_COMPUTE;
+    of_push.pipelineLayout = vkf_rig_compute_pipeline(device, VKF_SPIRV(buffer_comp), &bindings).layout;
+    vkf_assert_success(vkCreatePipelineCache(device->handle, &empty, NULL, &cache));
+    vkf_rig_own(device, PIPELINE_CACHE, cache);
+    for (int push = 0; push < 2; push++) {
+        vkf_assert_success(
+            vkCreateDescriptorUpdateTemplate(device->handle, push ? &of_push : &of_set, NULL, &template));
+        vkf_rig_own(device, DESCRIPTOR_UPDATE_TEMPLATE, template);
+    }
     assert_alive(device);
 }
 
@@ -180,6 +213,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         VKF_RIG_TEST(resources_and_command_buffers_ignore_garbage),
         VKF_RIG_TEST(layouts_and_framebuffers_ignore_garbage),
+        VKF_RIG_TEST_WITH(caches_and_templates_ignore_garbage, &pushing),
         VKF_RIG_TEST(pipeline_that_discards_ignores_garbage),
         VKF_RIG_TEST_WITH(descriptor_writes_ignore_garbage_and_stale_sets, &pushing),
     };
