@@ -19,6 +19,7 @@ struct vkf_device {
         uint64_t granted, left;
     } allowances[VK_MAX_MEMORY_HEAPS];
     uint32_t allocation_count;
+    uint32_t importing_types, refusing_types; /* real ones; both empty until the worker has tried the shared file */
 
     struct vkf_exposures exposures;
     atomic_uint query_mirror_count;

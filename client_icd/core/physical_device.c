@@ -121,7 +121,7 @@ static const char *read_device(struct vkf_physical_device *device, const Vkf__De
         read_layouts(&r, described->copy_destination_layouts, described->n_copy_destination_layouts);
     if (r.error)
         return r.error;
-    if (!vkf_memory_types_init(&device->memory, &memory))
+    if (!vkf_memory_types_init(&device->memory, &memory, described->shareable_types))
         return "its memory types make no sense";
     adapt_properties(device);
     vkf_hide_what_is_not_offered(device);

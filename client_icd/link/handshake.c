@@ -22,6 +22,7 @@ static void send_hello(struct vkf_link *link, const VkApplicationInfo *applicati
     hello.api_version = VKF_API_VERSION;
     hello.n_extensions = VKF_EXTENSION_COUNT;
     hello.extensions = extensions;
+    hello.memory_file = vkf_shared_file_offer(link);
     if (application) {
         hello.application = (char *)application->pApplicationName;
         hello.application_version = application->applicationVersion;
@@ -53,6 +54,7 @@ static bool accept_welcome(struct vkf_instance *instance, const Vkf__Control *co
                                 welcome->release, welcome->version, VKF_VERSION, VKF_OLDEST_VERSION,
                                 VKF_NEWEST_VERSION);
 
+    vkf_shared_file_accepted(instance->base.link, welcome->memory_file_size);
     const char *error = vkf_physical_devices_create(instance, welcome);
     return !error || vkf_channel_fail(channel, "the description of its devices is malformed: %s", error);
 }

@@ -29,6 +29,7 @@ struct vkf_link *vkf_link_create(int socket, const char *address)
     vkf_cond_init(&link->changed);
     vkf_list_init(&link->waiting);
     vkf_stats_init(&link->stats);
+    vkf_shared_file_init(&link->shared);
     vkf_tracker_init(&link->tracker, !link->settings.no_page_tracking);
     if (!vkf_channel_init(&link->channel, socket)) {
         vkf_link_destroy(link);
@@ -84,6 +85,7 @@ void vkf_link_close(struct vkf_link *link)
 void vkf_link_destroy(struct vkf_link *link)
 {
     vkf_channel_finish(&link->channel);
+    vkf_shared_file_finish(&link->shared);
     vkf_tracker_finish(&link->tracker);
     vkf_writer_finish(&link->upload_buffer);
     vkf_cache_finish(&link->cache);
@@ -199,6 +201,7 @@ void vkf_link_disown(struct vkf_link *link)
 
     /* Kept open here, the socket would hide the parent's exit from the server. */
     vkf_channel_disown(&link->channel);
+    vkf_shared_file_disown(&link->shared);
     vkf_tracker_finish(&link->tracker);
 
     /* Threads that no longer exist may have been in the middle of these, so they are left where they lie. */

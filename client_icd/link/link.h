@@ -9,6 +9,7 @@
 #include "client_icd/core/settings.h"
 #include "client_icd/link/cache.h"
 #include "client_icd/link/stats.h"
+#include "client_icd/memory/shared.h"
 #include "client_icd/memory/tracker.h"
 #include "protocol/link/channel.h"
 #include "protocol/support/list.h"
@@ -41,6 +42,7 @@ struct vkf_link {
 
     /* Shadows of mapped memory, and the record of which memory descriptors and addresses reach. */
     pthread_mutex_t memory_lock;
+    struct vkf_shared_file shared;
 };
 
 static inline struct vkf_link *vkf_link_of(const void *dispatchable)

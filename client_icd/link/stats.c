@@ -103,6 +103,19 @@ static void print_frames(FILE *out, const struct vkf_frame_stats *frames, uint64
             frames->total_latency / shown / 1000, frames->worst_latency / 1000);
 }
 
+static void print_memory(FILE *out, const atomic_uint_least64_t *mapped)
+{
+    const uint64_t shared = mapped[VKF_MAPPED_SHARED];
+    const uint64_t tracked = mapped[VKF_MAPPED_TRACKED];
+    const uint64_t compared = mapped[VKF_MAPPED_COMPARED];
+    const char *mirrored_mode = shared ? "shared and mirrored" : "mirrored";
+    const char *other_mode = shared ? "shared" : "unused";
+
+    fprintf(out, "memory mode %s\n", tracked || compared ? mirrored_mode : other_mode);
+    fprintf(out, "  bytes shared %" PRIu64 "\n  bytes tracked %" PRIu64 "\n  bytes compared %" PRIu64 "\n", shared,
+            tracked, compared);
+}
+
 static void print_stats(FILE *out, struct vkf_link *link)
 {
     fprintf(out, "vkferry statistics for %s\n", link->address);
@@ -111,6 +124,7 @@ static void print_stats(FILE *out, struct vkf_link *link)
     print_round_trips(out, &link->stats.round_trips);
     print_frames(out, &link->stats.frames, link->channel.receiver.traffic.wire[VKF_KIND_FRAMES]);
     pthread_mutex_unlock(&link->state_lock);
+    print_memory(out, link->stats.mapped);
     print_traffic(out, "up", &link->channel.sender.traffic);
     print_traffic(out, "down", &link->channel.receiver.traffic);
 }

@@ -14,11 +14,14 @@ struct vkf_frame_stats {
     uint64_t total_latency, worst_latency;
 };
 
+enum vkf_mapped { VKF_MAPPED_SHARED, VKF_MAPPED_TRACKED, VKF_MAPPED_COMPARED, VKF_MAPPED_COUNT };
+
 struct vkf_stats {
     char *path;                            /* NULL if nobody asked */
     atomic_uint_least64_t calls, commands; /* the first is kept only if somebody asked */
     struct vkf_array round_trips;          /* by function, under the link's state lock */
     struct vkf_frame_stats frames;
+    atomic_uint_least64_t mapped[VKF_MAPPED_COUNT]; /* the sizes of all allocations that were ever mapped */
 };
 
 void vkf_stats_init(struct vkf_stats *stats);

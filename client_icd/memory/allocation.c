@@ -10,6 +10,7 @@ static void destroy_memory(struct vkf_object *object)
     struct vkf_allowance *allowance = &object->device->allowances[memory->heap];
 
     vkf_unexpose(object->device, &memory->exposure);
+    vkf_shared_range_finish(&memory->shared, object->link);
     pthread_mutex_lock(&object->link->state_lock);
     object->device->allocation_count--;
     if (!object->unsent)
@@ -45,6 +46,42 @@ static bool count_allocation(struct vkf_memory *memory, const VkMemoryAllocateIn
     return certain;
 }
 
+/* Imported pages cannot be dedicated to an image, nor be given an address that is to be replayed. And they would not
+ * show the driver an allocation that is too large for it. */
+static bool may_share(const struct vkf_memory *memory, const VkMemoryAllocateInfo *info)
+{
+    const VkMemoryDedicatedAllocateInfo *dedicated = VKF_FIND(info->pNext, MEMORY_DEDICATED_ALLOCATE_INFO);
+    const VkMemoryAllocateFlagsInfo *flags = VKF_FIND(info->pNext, MEMORY_ALLOCATE_FLAGS_INFO);
+
+    return !(dedicated && dedicated->image) &&
+           !(flags && flags->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT) &&
+           memory->size <= memory->base.device->physical->memory.offered.memoryHeaps[memory->heap].size;
+}
+
+/* A GPU's driver pins the pages, which the kernel may refuse at any time, so only a software driver's import is
+ * certain. Waiting costs less than the pinning does. */
+static bool allocate_shared(struct vkf_memory *memory, const VkMemoryAllocateInfo *info, bool certain,
+                            VkDeviceMemory *handle)
+{
+    struct vkf_device *device = memory->base.device;
+    struct vkf_link *link = device->base.link;
+
+    pthread_mutex_lock(&link->state_lock);
+    const bool refused = device->refusing_types >> info->memoryTypeIndex & 1;
+    certain = certain && device->importing_types >> info->memoryTypeIndex & 1 &&
+              device->physical->properties.properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
+    pthread_mutex_unlock(&link->state_lock);
+    if (refused || !may_share(memory, info) || !vkf_shared_range_init(&memory->shared, link, memory->size))
+        return false;
+
+    VkDeviceMemory made = *handle;
+    VkResult result = certain ? vkf_send_AllocateShared(vkf_device_handle(device), info, memory->shared.offset, &made)
+                              : vkf_call_AllocateShared(vkf_device_handle(device), info, memory->shared.offset, &made);
+    if (result != VK_SUCCESS)
+        vkf_shared_range_finish(&memory->shared, link);
+    return result == VK_SUCCESS;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL vkf_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAllocateInfo,
                                                   const VkAllocationCallbacks *pAllocator VKF_UNUSED,
                                                   VkDeviceMemory *pMemory)
@@ -61,13 +98,17 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_AllocateMemory(VkDevice device, const VkMemor
     VkMemoryType type = types->offered.memoryTypes[pAllocateInfo->memoryTypeIndex];
     memory->size = pAllocateInfo->allocationSize;
     memory->heap = type.heapIndex;
-    memory->mappable = type.propertyFlags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT;
 
     VkMemoryAllocateInfo real = *pAllocateInfo;
     real.memoryTypeIndex = types->real_index[pAllocateInfo->memoryTypeIndex];
-    VkResult result = count_allocation(memory, pAllocateInfo) ? vkf_send_AllocateMemory(device, &real, pMemory)
-                                                              : vkf_call_AllocateMemory(device, &real, pMemory);
-    if (result == VK_SUCCESS && memory->mappable && !vkf_mirror_init(&memory->mirror, &memory->base, memory->size)) {
+    const bool certain = count_allocation(memory, pAllocateInfo);
+    if (types->shared >> pAllocateInfo->memoryTypeIndex & 1 && allocate_shared(memory, &real, certain, pMemory))
+        return VK_SUCCESS;
+
+    VkResult result =
+        certain ? vkf_send_AllocateMemory(device, &real, pMemory) : vkf_call_AllocateMemory(device, &real, pMemory);
+    if (result == VK_SUCCESS && type.propertyFlags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT &&
+        !vkf_mirror_init(&memory->mirror, &memory->base, memory->size)) {
         vkf_object_destroy(&memory->base);
         *pMemory = VK_NULL_HANDLE;
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -84,6 +125,8 @@ void vkf_memory_on_allowance(struct vkf_object *object, struct vkf_reader *r)
         uint64_t granted = vkf_get_u64(r);
         object->device->allowances[heap] = (struct vkf_allowance){granted, granted};
     }
+    object->device->importing_types = vkf_get_u32(r);
+    object->device->refusing_types = ~object->device->importing_types;
     pthread_mutex_unlock(&object->link->state_lock);
 }
 
@@ -91,7 +134,7 @@ VkfSpan vkf_memory_span(VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize
 {
     const struct vkf_memory *memory = vkf_memory_from(handle);
 
-    if (!memory || !memory->mappable)
+    if (!memory || !memory->mirror.memory)
         return (VkfSpan){0};
     return vkf_span_part((VkfSpan){vkf_id(&memory->base), 0, memory->size}, offset, size);
 }

@@ -3,19 +3,27 @@
 
 #include "client_icd/core/device.h"
 #include "client_icd/memory/mirror.h"
+#include "client_icd/memory/shared.h"
 
 struct vkf_memory {
     struct vkf_object base;
     VkDeviceSize size;
     uint32_t heap;
-    bool mappable;
-    struct vkf_mirror mirror; /* if mappable */
+    /* Mappable memory has one of these two. */
+    struct vkf_shared_range shared;
+    struct vkf_mirror mirror;
     struct vkf_exposure exposure;
 };
 
 VKF_DEFINE_CAST(memory, VkDeviceMemory, DEVICE_MEMORY)
 
-/* A span without memory unless the allocation is mappable. */
+static inline bool vkf_memory_is_shared(VkDeviceMemory handle)
+{
+    const struct vkf_memory *memory = vkf_memory_from(handle);
+    return memory && memory->shared.offset;
+}
+
+/* A span without memory unless the allocation has a mirror, so nothing is ever done for the rest. */
 VkfSpan vkf_memory_span(VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize size);
 
 /* Whether the allocation with that id exists and has ever been mapped. Takes the link's memory lock. */

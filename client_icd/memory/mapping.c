@@ -64,34 +64,47 @@ void vkf_memory_on_delta(struct vkf_object *object, struct vkf_reader *r)
     if (memory->mirror.memory)
         vkf_mirror_apply(&memory->mirror, r);
     else
-        vkf_reader_fail(r, "it changes memory that cannot be mapped");
+        vkf_reader_fail(r, "it changes memory that has no mirror");
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL vkf_MapMemory(VkDevice device, VkDeviceMemory handle, VkDeviceSize offset,
+/* These two cover the whole allocation and outlive the mapping, so only the first one costs anything. */
+
+static uint8_t *map_shared(struct vkf_memory *memory)
+{
+    struct vkf_link *link = memory->base.link;
+
+    if (!memory->shared.bytes && vkf_shared_range_map(&memory->shared, link))
+        link->stats.mapped[VKF_MAPPED_SHARED] += memory->size;
+    return memory->shared.bytes;
+}
+
+static uint8_t *map_mirror(struct vkf_memory *memory)
+{
+    struct vkf_link *link = memory->base.link;
+    bool fetching = false;
+    if (memory->mirror.bytes || !memory->mirror.memory)
+        return memory->mirror.bytes;
+
+    pthread_mutex_lock(&link->upload_lock);
+    vkf_mirror_open(&memory->mirror, &fetching);
+    pthread_mutex_unlock(&link->upload_lock);
+    /* The reply follows the contents. Waiting for it outside the lock lets other threads go on submitting. */
+    if (fetching)
+        vkf_call_MirrorMemory(vkf_device_handle(memory->base.device), vkf_id(&memory->base), 0, NULL);
+    return memory->mirror.bytes;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkf_MapMemory(VkDevice device VKF_UNUSED, VkDeviceMemory handle, VkDeviceSize offset,
                                              VkDeviceSize size VKF_UNUSED, VkMemoryMapFlags flags VKF_UNUSED,
                                              void **ppData)
 {
-    struct vkf_link *link = vkf_link_of(device);
     struct vkf_memory *memory = vkf_memory_from(handle);
+    uint8_t *bytes = NULL;
 
-    *ppData = NULL;
-    if (!memory || !memory->mappable || offset > memory->size)
-        return VK_ERROR_MEMORY_MAP_FAILED;
-
-    /* The mirror covers the whole allocation and outlives the mapping, so only the first one costs anything. */
-    if (!memory->mirror.bytes) {
-        bool fetching = false;
-        pthread_mutex_lock(&link->upload_lock);
-        VkResult result = vkf_mirror_open(&memory->mirror, &fetching);
-        pthread_mutex_unlock(&link->upload_lock);
-        if (result != VK_SUCCESS)
-            return result;
-        /* The reply follows the contents. Waiting for it outside the lock lets other threads go on submitting. */
-        if (fetching)
-            vkf_call_MirrorMemory(device, vkf_id(&memory->base), 0, NULL);
-    }
-    *ppData = memory->mirror.bytes + offset;
-    return VK_SUCCESS;
+    if (memory && offset <= memory->size)
+        bytes = memory->shared.offset ? map_shared(memory) : map_mirror(memory);
+    *ppData = bytes ? bytes + offset : NULL;
+    return bytes ? VK_SUCCESS : VK_ERROR_MEMORY_MAP_FAILED;
 }
 
 #ifdef VK_KHR_map_memory2

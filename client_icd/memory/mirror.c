@@ -54,7 +54,7 @@ static struct vkf_tracked_page *track(const struct vkf_mirror *mirror, uint8_t *
     return calloc(size / (size_t)mirror->page_size, sizeof(struct vkf_tracked_page));
 }
 
-VkResult vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching)
+void vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching)
 {
     struct vkf_link *link = mirror->memory->link;
     uint8_t *bytes = vkf_pages_create(mapped_size(mirror));
@@ -65,7 +65,7 @@ VkResult vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching)
         vkf_pages_destroy(bytes, mapped_size(mirror));
         vkf_pages_destroy(shadow, mapped_size(mirror));
         vkf_array_finish(&written);
-        return VK_ERROR_MEMORY_MAP_FAILED;
+        return;
     }
 
     struct vkf_tracked_page *pages = track(mirror, bytes);
@@ -80,7 +80,7 @@ VkResult vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching)
                           written.items);
     *fetching = written.count;
     vkf_array_finish(&written);
-    return VK_SUCCESS;
+    link->stats.mapped[pages ? VKF_MAPPED_TRACKED : VKF_MAPPED_COMPARED] += mirror->size;
 }
 
 /* The device's writes to a page are likely to recur too, and must not fault one by one. */

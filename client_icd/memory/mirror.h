@@ -32,8 +32,9 @@ struct vkf_mirror {
 bool vkf_mirror_init(struct vkf_mirror *mirror, struct vkf_object *memory, uint64_t size);
 void vkf_mirror_finish(struct vkf_mirror *mirror);
 
-/* The first mapping. Sets `*fetching` if the worker is going to send what the device has written. */
-VkResult vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching);
+/* The first mapping, which fills in `bytes` unless it fails. Sets `*fetching` if the worker is going to send what the
+ * device has written. */
+void vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching);
 
 /* Ahead of work that may write the bytes [start, end). */
 void vkf_mirror_expect_device_writes(struct vkf_mirror *mirror, uint64_t start, uint64_t end);

@@ -14,7 +14,8 @@ static void offer(struct vkf_memory_types *types, uint32_t real_index, VkMemoryT
     }
 }
 
-bool vkf_memory_types_init(struct vkf_memory_types *types, const VkPhysicalDeviceMemoryProperties *real)
+bool vkf_memory_types_init(struct vkf_memory_types *types, const VkPhysicalDeviceMemoryProperties *real,
+                           uint32_t shareable)
 {
     if (real->memoryTypeCount > VK_MAX_MEMORY_TYPES || real->memoryHeapCount > VK_MAX_MEMORY_HEAPS)
         return false;
@@ -38,18 +39,30 @@ bool vkf_memory_types_init(struct vkf_memory_types *types, const VkPhysicalDevic
             offer(types, i, (VkMemoryType){VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, type.heapIndex});
             has_unmappable = true;
         }
+        /* It must not push a real type, or the one that cannot be mapped, off the end of the list. */
+        const uint32_t to_come = real->memoryTypeCount - i + !has_unmappable;
+        if (shareable >> i & 1 && type.propertyFlags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT &&
+            types->offered.memoryTypeCount + to_come < VK_MAX_MEMORY_TYPES) {
+            types->shared |= 1u << types->offered.memoryTypeCount;
+            offer(types, i, type);
+        }
         offer(types, i, type);
     }
     return true;
 }
 
-uint32_t vkf_memory_types_offered(const struct vkf_memory_types *types, uint32_t real_bits)
+uint32_t vkf_memory_types_with_shared(const struct vkf_memory_types *types, uint32_t real_bits)
 {
     uint32_t bits = 0;
 
     for (uint32_t i = 0; i < types->offered.memoryTypeCount; i++)
         bits |= (real_bits >> types->real_index[i] & 1) << i;
     return bits;
+}
+
+uint32_t vkf_memory_types_offered(const struct vkf_memory_types *types, uint32_t real_bits)
+{
+    return vkf_memory_types_with_shared(types, real_bits) & ~types->shared;
 }
 
 uint32_t vkf_memory_types_find(const struct vkf_memory_types *types, uint32_t allowed, VkMemoryPropertyFlags flags)

@@ -8,10 +8,12 @@
 void vkf_needs_report(VkDevice device, const VkfNeeds *needs, VkMemoryRequirements2 *out)
 {
     VkMemoryDedicatedRequirements *dedicated = VKF_FIND(out->pNext, MEMORY_DEDICATED_REQUIREMENTS);
+    const struct vkf_memory_types *types = &vkf_device_from(device)->physical->memory;
+    const uint32_t real_bits = needs->requirements.memoryTypeBits;
 
     out->memoryRequirements = needs->requirements;
     out->memoryRequirements.memoryTypeBits =
-        vkf_memory_types_offered(&vkf_device_from(device)->physical->memory, needs->requirements.memoryTypeBits);
+        needs->shareable ? vkf_memory_types_with_shared(types, real_bits) : vkf_memory_types_offered(types, real_bits);
     if (dedicated) {
         dedicated->prefersDedicatedAllocation = needs->prefersDedicated;
         dedicated->requiresDedicatedAllocation = needs->requiresDedicated;
@@ -27,14 +29,19 @@ void vkf_binding_report(const void *chain VKF_UNUSED, VkResult result VKF_UNUSED
 #endif
 }
 
-static uint64_t usage_of(const VkBufferCreateInfo *info)
+static void describe(struct vkf_buffer *buffer, const VkBufferCreateInfo *info)
 {
+    buffer->size = info->size;
+    buffer->usage = info->usage;
 #ifdef VK_KHR_maintenance5
     const VkBufferUsageFlags2CreateInfoKHR *wide = VKF_FIND(info->pNext, BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR);
-    if (wide)
-        return wide->usage;
+    buffer->usage = wide ? wide->usage : info->usage;
+    buffer->wide_usage = wide;
 #endif
-    return info->usage;
+    for (uint32_t i = 0; info->sharingMode == VK_SHARING_MODE_CONCURRENT && i < info->queueFamilyIndexCount; i++)
+        buffer->families |= UINT64_C(1) << info->pQueueFamilyIndices[i] % 64;
+    buffer->has_address = buffer->usage & (VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT |
+                                           VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR);
 }
 
 /* Buffers that differ only in size share one answer where the worker has found the driver's rule for sizes. */
@@ -67,9 +74,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateBuffer(VkDevice device, const VkBufferC
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    buffer->size = pCreateInfo->size;
-    buffer->has_address = usage_of(pCreateInfo) & (VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT |
-                                                   VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR);
+    describe(buffer, pCreateInfo);
     /* Measuring makes such a buffer on the server, so it also shows whether this one can be made. */
     VkResult result = measure(device, pCreateInfo, &buffer->needs);
     if (result == VK_SUCCESS)
@@ -105,6 +110,30 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceBufferMemoryRequirements(VkDevice device
     vkf_needs_report(device, &needs, pRequirements);
 }
 
+/* Must come ahead of the binding. A shareable buffer has no flags, so this is all that there is to say of it. */
+static void remake_if_shared(VkDevice device, VkBuffer handle, VkDeviceMemory memory)
+{
+    const struct vkf_buffer *buffer = vkf_buffer_from(handle);
+    if (!buffer || !buffer->needs.shareable || !vkf_memory_is_shared(memory))
+        return;
+
+    uint32_t families[64];
+    VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                               .size = buffer->size,
+                               .usage = (VkBufferUsageFlags)buffer->usage,
+                               .sharingMode = buffer->families ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE,
+                               .pQueueFamilyIndices = families};
+
+    for (uint64_t left = buffer->families; left; left &= left - 1)
+        families[info.queueFamilyIndexCount++] = (uint32_t)__builtin_ctzll(left);
+#ifdef VK_KHR_maintenance5
+    const VkBufferUsageFlags2CreateInfoKHR wide = {VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR, NULL,
+                                                   buffer->usage};
+    info.pNext = buffer->wide_usage ? &wide : NULL;
+#endif
+    vkf_send_RemakeBuffer(device, handle, &info);
+}
+
 static void note_binding(VkBuffer handle, VkDeviceMemory memory, VkDeviceSize offset)
 {
     struct vkf_buffer *buffer = vkf_buffer_from(handle);
@@ -119,6 +148,7 @@ static void note_binding(VkBuffer handle, VkDeviceMemory memory, VkDeviceSize of
 VKAPI_ATTR VkResult VKAPI_CALL vkf_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory,
                                                     VkDeviceSize memoryOffset)
 {
+    remake_if_shared(device, buffer, memory);
     note_binding(buffer, memory, memoryOffset);
     return vkf_send_BindBufferMemory(device, buffer, memory, memoryOffset);
 }
@@ -126,8 +156,10 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_BindBufferMemory(VkDevice device, VkBuffer bu
 VKAPI_ATTR VkResult VKAPI_CALL vkf_BindBufferMemory2(VkDevice device, uint32_t count,
                                                      const VkBindBufferMemoryInfo *pBindInfos)
 {
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
+        remake_if_shared(device, pBindInfos[i].buffer, pBindInfos[i].memory);
         note_binding(pBindInfos[i].buffer, pBindInfos[i].memory, pBindInfos[i].memoryOffset);
+    }
 
     VkResult result = vkf_send_BindBufferMemory2(device, count, pBindInfos);
     for (uint32_t i = 0; i < count; i++)

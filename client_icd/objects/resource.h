@@ -12,7 +12,10 @@ struct vkf_resource {
 struct vkf_buffer {
     struct vkf_resource resource;
     VkDeviceSize size;
-    VkfNeeds needs; /* with the real device's memory types */
+    uint64_t usage;
+    uint64_t families; /* a bit for each that shares it, or 0 if it is exclusive */
+    VkfNeeds needs;    /* with the real device's memory types */
+    bool wide_usage;   /* given in the chain */
     bool has_address;
     struct vkf_exposure exposure;
 };

@@ -40,7 +40,8 @@ static bool writes_mapped_memory(const struct vkf_submission *submission)
 /* The serial of the queue's oldest pending submission if it may be taken as finished, or 0. */
 static uint64_t assumable(const struct vkf_queue *queue)
 {
-    if (!queue || vkf_list_is_empty(&queue->pending))
+    /* The program's next write to shared pages would reach work that is still reading them. */
+    if (!queue || vkf_list_is_empty(&queue->pending) || queue->base.link->shared.range_count)
         return 0;
 
     const struct vkf_submission *oldest = VKF_CONTAINER_OF(queue->pending.next, struct vkf_submission, node);

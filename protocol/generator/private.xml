@@ -15,6 +15,7 @@
             <member><type>VkMemoryRequirements</type> <name>requirements</name></member>
             <member><type>VkBool32</type> <name>prefersDedicated</name></member>
             <member><type>VkBool32</type> <name>requiresDedicated</name></member>
+            <member><type>VkBool32</type> <name>shareable</name><comment>it may lie in the shared file</comment></member>
         </type>
         <type category="struct" name="VkfStreamInfo" comment="How a swapchain's frames travel">
             <member><type>VkExtent2D</type> <name>extent</name></member>
@@ -99,6 +100,19 @@
             <proto><type>void</type> <name>vkfAwaitSubmission</name></proto>
             <param><type>VkQueue</type> <name>queue</name></param>
             <param><type>uint64_t</type> <name>serial</name></param>
+        </command>
+        <command comment="vkAllocateMemory of the shared file's pages from `offset` on">
+            <proto><type>VkResult</type> <name>vkfAllocateShared</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkMemoryAllocateInfo</type>* <name>pAllocateInfo</name></param>
+            <param><type>uint64_t</type> <name>offset</name></param>
+            <param><type>VkDeviceMemory</type>* <name>pMemory</name></param>
+        </command>
+        <command comment="Replaces a buffer that is not yet bound with one that may be bound to such memory">
+            <proto><type>VkResult</type> <name>vkfRemakeBuffer</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>VkBuffer</type> <name>buffer</name></param>
+            <param>const <type>VkBufferCreateInfo</type>* <name>pCreateInfo</name></param>
         </command>
         <command comment="The first mapping: the spans that the device may have written are sent, the rest is zeroed.
                           A second call for the same memory does nothing">

@@ -2,6 +2,8 @@
  * which the client awaits a reply, or 0. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "vkferry/macros.h"
 
 enum vkf_message_code {
@@ -18,7 +20,8 @@ enum vkf_message_code {
     VKF_MESSAGE_QUEUE_REACHED = 4,
     /* u64 event, u64 how many of the host's sets and resets had been applied, u32 whether it is set. */
     VKF_MESSAGE_EVENT_STATE = 5,
-    /* u64 device, u32 count, then a u64 for each heap: bytes that the client may allocate without waiting. */
+    /* u64 device, u32 count, then a u64 for each heap: bytes that the client may allocate without waiting. Then
+     * a u32 with a bit for each memory type that the device imports the shared file as. */
     VKF_MESSAGE_ALLOWANCE = 6,
     /* u64 swapchain, u64 the worker's clock, u32 the shortest round trip or 0, both in nanoseconds, u32 enum
      * vkf_piece_flags, then the next bytes of an update. */
@@ -30,3 +33,21 @@ enum vkf_message_code {
 
 /* The rule for sizes that vkfMeasureBuffer finds holds up to here. */
 #define VKF_PREDICTED_BUFFER_SIZE VKF_MIB(256)
+
+/* The most of the client's file that a build can map: mmap() counts pages in a word. */
+#define VKF_SHARED_FILE_SIZE ((uint64_t)1 << (sizeof(void *) == 8 ? 60 : 43))
+
+/* Ranges of that file are made of these, which suit every size of page. The first is the worker's own. */
+#define VKF_SHARED_GRANULE VKF_KIB(64)
+
+/* What an allocation takes of the file: its own granules and a spare one. */
+static inline uint64_t vkf_shared_range_size(uint64_t size)
+{
+    return vkf_round_up(size, VKF_SHARED_GRANULE) + VKF_SHARED_GRANULE;
+}
+
+static inline bool vkf_shared_range_fits(uint64_t offset, uint64_t size, uint64_t file_size)
+{
+    return offset % VKF_SHARED_GRANULE == 0 && offset < file_size && size > 0 && size < file_size &&
+           vkf_shared_range_size(size) <= file_size - offset;
+}

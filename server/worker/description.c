@@ -1,6 +1,7 @@
 #include "server/worker/description.h"
 
 #include "generated/structs.h"
+#include "server/worker/sharing.h"
 
 struct describer {
     struct vkf_session *session;
@@ -62,6 +63,7 @@ static void describe_extensions(struct describer *d)
 
     for (uint32_t i = 0; i < count; i++) {
         d->device->has_budget |= strcmp(real[i].extensionName, VK_EXT_MEMORY_BUDGET_EXTENSION_NAME) == 0;
+        d->device->has_host_import |= strcmp(real[i].extensionName, VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME) == 0;
         enum vkf_extension extension = vkf_extension_named(real[i].extensionName);
         if (extension == VKF_EXTENSION_COUNT || !d->session->known.extensions[extension])
             continue;
@@ -188,6 +190,8 @@ Vkf__Device *vkf_describe_device(struct vkf_session *session, struct vkf_worker_
     describe_copy_layouts(&d);
     describe_queue_families(&d);
     describe_formats(&d);
+    vkf_sharing_survey(session, device);
+    d.out->shareable_types = device->shareable_types;
     vkf_writer_finish(&d.writer);
     return d.failed ? NULL : d.out;
 }

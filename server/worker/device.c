@@ -6,6 +6,7 @@
 #include "generated/serve.h"
 #include "server/worker/memory.h"
 #include "server/worker/queue.h"
+#include "server/worker/sharing.h"
 
 static bool are_offered(const struct vkf_offer *offer, const VkDeviceCreateInfo *info)
 {
@@ -17,18 +18,35 @@ static bool are_offered(const struct vkf_offer *offer, const VkDeviceCreateInfo 
     return true;
 }
 
+/* The client's extensions, and the one that the worker needs for itself. */
+static bool add_own_extension(struct vkf_call *call, VkDeviceCreateInfo *info)
+{
+    const char **names = vkf_arena_take(&call->arena, (info->enabledExtensionCount + UINT64_C(1)) * sizeof *names);
+    if (!names)
+        return false;
+
+    for (uint32_t i = 0; i < info->enabledExtensionCount; i++)
+        names[i] = info->ppEnabledExtensionNames[i];
+    names[info->enabledExtensionCount++] = VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME;
+    info->ppEnabledExtensionNames = names;
+    return true;
+}
+
 VkResult vkf_serve_CreateDevice(struct vkf_call *call, struct vkf_args_CreateDevice *args)
 {
     struct vkf_worker_physical_device *physical = call->target->state;
     if (!are_offered(&physical->offer, args->pCreateInfo))
         return VK_ERROR_EXTENSION_NOT_PRESENT;
 
+    VkDeviceCreateInfo info = *args->pCreateInfo;
+    info.enabledLayerCount = 0;
+    if (physical->shareable_types && !add_own_extension(call, &info))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
     struct vkf_worker_device *device = calloc(1, sizeof *device);
     if (!device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    VkDeviceCreateInfo info = *args->pCreateInfo;
-    info.enabledLayerCount = 0;
     VkResult result = call->vk->CreateDevice(args->physicalDevice, &info, NULL, args->pDevice);
     if (result != VK_SUCCESS) {
         free(device);
@@ -45,6 +63,7 @@ VkResult vkf_serve_CreateDevice(struct vkf_call *call, struct vkf_args_CreateDev
     entry->vk = &device->vk;
     entry->dies_with_parent = true;
     call->session->device_count++;
+    vkf_sharing_probe(device);
     vkf_memory_grant(device);
     return VK_SUCCESS;
 }

@@ -4,6 +4,7 @@
 #include "protocol/support/log.h"
 #include "protocol/support/system.h"
 #include "server/worker/description.h"
+#include "server/worker/sharing.h"
 
 static bool create_instance(struct vkf_session *session, const Vkf__Hello *hello)
 {
@@ -84,6 +85,7 @@ static void send_welcome(struct vkf_session *session, uint32_t version)
     welcome.version = version;
     welcome.release = VKF_VERSION;
     welcome.devices = devices;
+    welcome.memory_file_size = session->shared_size;
     for (uint32_t i = 0; i < session->physical_device_count; i++) {
         devices[welcome.n_devices++] = vkf_describe_device(session, &session->physical_devices[i], &arena);
         if (!devices[i])
@@ -111,6 +113,7 @@ static void answer(struct vkf_session *session, const Vkf__Hello *hello)
         return;
     }
     vkf_info("serving \"%.100s\" with protocol %u", hello->application, version);
+    vkf_sharing_take_file(session, hello->memory_file);
     if (create_instance(session, hello) && find_devices(session))
         send_welcome(session, version);
 }

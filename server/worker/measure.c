@@ -2,6 +2,7 @@
  * alone, so the client keeps them. */
 #include "generated/serve.h"
 #include "protocol/link/messages.h"
+#include "server/worker/sharing.h"
 
 struct requirements {
     VkMemoryRequirements2 head;
@@ -16,29 +17,31 @@ static void requirements_init(struct requirements *out)
 
 static VkfNeeds needs_from(const struct requirements *found)
 {
-    return (VkfNeeds){found->head.memoryRequirements, found->dedicated.prefersDedicatedAllocation,
-                      found->dedicated.requiresDedicatedAllocation};
+    return (VkfNeeds){.requirements = found->head.memoryRequirements,
+                      .prefersDedicated = found->dedicated.prefersDedicatedAllocation,
+                      .requiresDedicated = found->dedicated.requiresDedicatedAllocation};
 }
 
-static VkResult measure_buffer(const struct vkf_dispatch *vk, VkDevice device, const VkBufferCreateInfo *info,
-                               VkfNeeds *needs)
+static VkResult measure_buffer(struct vkf_worker_device *device, const VkBufferCreateInfo *info, VkfNeeds *needs)
 {
+    const struct vkf_dispatch *vk = &device->vk;
     VkBufferMemoryRequirementsInfo2 query = {.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2};
-    VkResult result = vk->CreateBuffer(device, info, NULL, &query.buffer);
+    VkResult result = vk->CreateBuffer(device->handle, info, NULL, &query.buffer);
     if (result != VK_SUCCESS)
         return result;
 
     struct requirements found;
     requirements_init(&found);
-    vk->GetBufferMemoryRequirements2(device, &query, &found.head);
-    vk->DestroyBuffer(device, query.buffer, NULL);
+    vk->GetBufferMemoryRequirements2(device->handle, &query, &found.head);
+    vk->DestroyBuffer(device->handle, query.buffer, NULL);
     *needs = needs_from(&found);
+    vkf_sharing_measure(device, info, needs);
     return VK_SUCCESS;
 }
 
 /* Whether buffers of all sizes need what one of a single byte does, with the size rounded up to that one's. Drivers
  * change their rules at powers of two, so it tries just past each. */
-static bool follows_rule(const struct vkf_dispatch *vk, VkDevice device, VkBufferCreateInfo info, const VkfNeeds *least)
+static bool follows_rule(struct vkf_worker_device *device, VkBufferCreateInfo info, const VkfNeeds *least)
 {
     const VkDeviceSize granule = least->requirements.size;
     if (granule == 0 || granule & (granule - 1))
@@ -47,11 +50,12 @@ static bool follows_rule(const struct vkf_dispatch *vk, VkDevice device, VkBuffe
     for (VkDeviceSize power = 1; power <= VKF_PREDICTED_BUFFER_SIZE; power *= 2) {
         VkfNeeds needs;
         info.size = VKF_MIN(power + 1, VKF_PREDICTED_BUFFER_SIZE);
-        if (measure_buffer(vk, device, &info, &needs) != VK_SUCCESS ||
+        if (measure_buffer(device, &info, &needs) != VK_SUCCESS ||
             needs.requirements.size != vkf_round_up(info.size, granule) ||
             needs.requirements.alignment != least->requirements.alignment ||
             needs.requirements.memoryTypeBits != least->requirements.memoryTypeBits ||
-            needs.prefersDedicated != least->prefersDedicated || needs.requiresDedicated != least->requiresDedicated)
+            needs.prefersDedicated != least->prefersDedicated || needs.requiresDedicated != least->requiresDedicated ||
+            needs.shareable != least->shareable)
             return false;
     }
     return true;
@@ -59,9 +63,9 @@ static bool follows_rule(const struct vkf_dispatch *vk, VkDevice device, VkBuffe
 
 VkResult vkf_serve_MeasureBuffer(struct vkf_call *call, struct vkf_args_MeasureBuffer *args)
 {
-    VkResult result = measure_buffer(call->vk, args->device, args->pCreateInfo, args->pNeeds);
+    VkResult result = measure_buffer(call->target->device, args->pCreateInfo, args->pNeeds);
 
-    if (result == VK_SUCCESS && args->anySize && follows_rule(call->vk, args->device, *args->pCreateInfo, args->pNeeds))
+    if (result == VK_SUCCESS && args->anySize && follows_rule(call->target->device, *args->pCreateInfo, args->pNeeds))
         *args->pGranule = args->pNeeds->requirements.size;
     return result;
 }

@@ -6,6 +6,7 @@
 #include "generated/serve.h"
 #include "protocol/link/messages.h"
 #include "protocol/support/system.h"
+#include "server/worker/sharing.h"
 
 /* A grant reserves nothing, so it is a small part of what is free: other programs allocate too. */
 #define MAX_GRANT VKF_MIB(256)
@@ -36,6 +37,7 @@ void vkf_memory_grant(struct vkf_worker_device *device)
         uint64_t unused = budget.heapBudget[heap] - VKF_MIN(used, budget.heapBudget[heap]);
         vkf_put_u64(&w, VKF_MIN(unused / GRANTED_SHARE, MAX_GRANT));
     }
+    vkf_put_u32(&w, device->shared_types);
     vkf_session_send(device->session, VKF_KIND_REPLIES, &w, VKF_QUEUE);
     vkf_writer_finish(&w);
 }
@@ -45,28 +47,33 @@ static void finish_memory(struct vkf_entry *entry)
     struct vkf_worker_memory *memory = entry->state;
 
     entry->device->physical->allocated[memory->type.heapIndex] -= memory->size;
+    if (memory->shared)
+        vkf_sharing_unmap(memory->shared, memory->size);
     vkf_pages_destroy(memory->shadow, memory->size);
     pthread_mutex_destroy(&memory->lock);
     free(memory);
 }
 
-static VkResult allocate(struct vkf_call *call, struct vkf_args_AllocateMemory *args)
+/* `shared_offset` is NULL for the driver's own memory. */
+static VkResult allocate(struct vkf_call *call, const VkMemoryAllocateInfo *info, const uint64_t *shared_offset,
+                         VkDeviceMemory *handle)
 {
     struct vkf_worker_device *device = call->target->device;
-    const VkMemoryAllocateInfo *info = args->pAllocateInfo;
     if (info->memoryTypeIndex >= device->physical->memory.memoryTypeCount || info->allocationSize > INT64_MAX)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
 
     struct vkf_worker_memory *memory = malloc(sizeof *memory);
-    VkResult result =
-        memory ? call->vk->AllocateMemory(args->device, info, NULL, args->pMemory) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (!memory)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    *memory = (struct vkf_worker_memory){.size = info->allocationSize,
+                                         .type = device->physical->memory.memoryTypes[info->memoryTypeIndex]};
+    VkResult result = shared_offset ? vkf_sharing_import(device, info, *shared_offset, handle, &memory->shared)
+                                    : call->vk->AllocateMemory(device->handle, info, NULL, handle);
     if (result != VK_SUCCESS) {
         free(memory);
         return result;
     }
 
-    *memory = (struct vkf_worker_memory){.size = info->allocationSize,
-                                         .type = device->physical->memory.memoryTypes[info->memoryTypeIndex]};
     pthread_mutex_init(&memory->lock, NULL);
     device->physical->allocated[memory->type.heapIndex] += memory->size;
     vkf_call_new_entry(call, 0)->state = memory;
@@ -74,11 +81,19 @@ static VkResult allocate(struct vkf_call *call, struct vkf_args_AllocateMemory *
     return VK_SUCCESS;
 }
 
-VkResult vkf_serve_AllocateMemory(struct vkf_call *call, struct vkf_args_AllocateMemory *args)
+static VkResult renew_grant(struct vkf_call *call, VkResult result)
 {
-    VkResult result = allocate(call, args);
-
     if (call->tag)
         vkf_memory_grant(call->target->device);
     return result;
+}
+
+VkResult vkf_serve_AllocateMemory(struct vkf_call *call, struct vkf_args_AllocateMemory *args)
+{
+    return renew_grant(call, allocate(call, args->pAllocateInfo, NULL, args->pMemory));
+}
+
+VkResult vkf_serve_AllocateShared(struct vkf_call *call, struct vkf_args_AllocateShared *args)
+{
+    return renew_grant(call, allocate(call, args->pAllocateInfo, &args->offset, args->pMemory));
 }

@@ -7,6 +7,7 @@
 struct vkf_worker_memory {
     VkDeviceSize size;
     VkMemoryType type;
+    void *shared; /* the client's pages, if it is made of them; it is then never mirrored */
     /* Guards the two below and what they point to. Never held during a send. */
     pthread_mutex_t lock;
     uint8_t *mapped; /* NULL until the client maps it */

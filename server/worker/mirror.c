@@ -127,7 +127,7 @@ VkResult vkf_serve_MirrorMemory(struct vkf_call *call, struct vkf_args_MirrorMem
 {
     struct vkf_entry *entry = vkf_call_find(call, args->memory, VK_OBJECT_TYPE_DEVICE_MEMORY);
     struct vkf_worker_memory *memory = entry ? entry->state : NULL;
-    if (!memory || !(memory->type.propertyFlags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) ||
+    if (!memory || memory->shared || !(memory->type.propertyFlags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) ||
         !are_in_order(args->pWritten, args->writtenCount, memory->size))
         return VK_ERROR_MEMORY_MAP_FAILED;
     if (memory->mapped)

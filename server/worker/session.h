@@ -14,7 +14,8 @@ struct vkf_worker_physical_device {
     struct vkf_offer offer; /* what the device has and both ends know */
     VkPhysicalDeviceMemoryProperties memory;
     VkDeviceSize atom_size;
-    bool has_budget;
+    bool has_budget, has_host_import;
+    uint32_t shareable_types;
     atomic_uint_least64_t allocated[VK_MAX_MEMORY_HEAPS]; /* by all of the session's devices */
 };
 
@@ -32,6 +33,9 @@ struct vkf_session {
 
     struct vkf_table table;
     struct vkf_pool pool;
+
+    int shared_file;      /* the client's, for mappable memory */
+    uint64_t shared_size; /* 0 without one */
 
     /* Held from finding the device's writes until they are queued, so that no completion overtakes them. */
     pthread_mutex_t download_lock;

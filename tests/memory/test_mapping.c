@@ -222,11 +222,12 @@ static void traffic_follows_what_changes(void **state VKF_UNUSED)
     struct vkf_rig_stats busy = run_frames(FRAMES, 1);
     uint64_t up = vkf_rig_bytes_up_of(&base, "memory").before;
     uint64_t down = vkf_rig_bytes_down_of(&base, "memory").before;
+    uint64_t least = vkf_rig_variant()->unix_socket ? 0 : 1; /* shared memory has none */
 
     assert_int_equal(vkf_rig_bytes_up_of(&idle, "memory").before, up);
     assert_int_equal(vkf_rig_bytes_down_of(&idle, "memory").before, down);
-    assert_in_range(vkf_rig_bytes_up_of(&busy, "memory").before - up, 1, FRAMES * (getpagesize() + 200));
-    assert_in_range(vkf_rig_bytes_down_of(&busy, "memory").before - down, 1, FRAMES * 200);
+    assert_in_range(vkf_rig_bytes_up_of(&busy, "memory").before - up, least, FRAMES * (getpagesize() + 200));
+    assert_in_range(vkf_rig_bytes_down_of(&busy, "memory").before - down, least, FRAMES * 200);
 }
 
 static void sparse_writes_to_a_large_mapping_arrive(void **state)
