@@ -29,7 +29,7 @@ if(VKFERRY_API_VERSION VERSION_GREATER_EQUAL 1.4)
 endif()
 add_extension_test(test_host_copy SOURCES test_host_copy.c VARIANTS ${variants})
 add_extension_test(test_local_read SOURCES test_local_read.c VARIANTS ${variants}
-                   SHADERS ../support/selftest/cover.vert shaders/double_remapped.frag)
+                   SHADERS ../support/selftest/cover.vert shaders/double_input.frag shaders/double_remapped.frag)
 add_extension_test(test_shared_queue SOURCES test_shared_queue.c VARIANTS swiftshader)
 
 add_recent_test(test_memory_extensions SHADERS shaders/double.comp)
