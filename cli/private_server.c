@@ -54,7 +54,9 @@ static _Noreturn void become_daemon(const char *path, const struct vkf_address *
     vkf_address_format(address, text, sizeof text);
     snprintf(fd, sizeof fd, "%d", dup(ready_fd));
     if (vkf_environment_for_server()) {
-        execl(path, "vkferryd", "--listen", text, "--grace", GRACE_SECONDS, "--ready-fd", fd, (char *)NULL);
+        /* Its only client is a program that runs with the same rights. */
+        execl(path, "vkferryd", "--listen", text, "--unconfined", "--grace", GRACE_SECONDS, "--ready-fd", fd,
+              (char *)NULL);
         vkf_error("cannot run %s: %s", path, strerror(errno));
     }
     _exit(EXIT_FAILURE);

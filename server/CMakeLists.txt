@@ -1,2 +1,3 @@
+add_subdirectory(confine)
 add_subdirectory(worker)
 add_subdirectory(daemon)

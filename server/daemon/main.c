@@ -43,5 +43,6 @@ int main(int argc, char **argv)
         return result == VKF_OPTIONS_ANSWERED ? EXIT_SUCCESS : EXIT_USAGE;
     if (options.address_count == 0 && !vkf_default_address(&options.addresses[options.address_count++]))
         return EXIT_FAILURE;
+    vkf_confinement_prepare(&options.worker.confinement, options.ready_fd < 0 ? VKF_LOG_WARN : VKF_LOG_INFO);
     return vkf_daemon_run(&options);
 }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "protocol/support/log.h"
+#include "server/daemon/worker_flags.h"
 
 enum { DEFAULT_MAX_SESSIONS = 256, MOST_SESSIONS = 65536, DEFAULT_GRACE_SECONDS = 30, MOST_GRACE_SECONDS = 86400 };
 
@@ -20,7 +21,7 @@ static const struct option long_options[] = {
     {"ready-fd", required_argument, NULL, READY_FD},
     {"version", no_argument, NULL, VERSION},
     {"help", no_argument, NULL, HELP},
-    {0},
+    VKF_WORKER_FLAGS(VKF_WORKER_FLAG_OPTION){0},
 };
 
 static void print_help(void)
@@ -77,6 +78,9 @@ static bool set_ready_fd(struct vkf_options *options, const char *text)
 
 static bool apply(struct vkf_options *options, int option, const char *word)
 {
+    if (option > VKF_BEFORE_WORKER_FLAGS)
+        return vkf_worker_flags_apply(&options->worker, option, optarg);
+
     switch (option) {
     case LISTEN:
         return add_address(options, optarg);
@@ -113,6 +117,7 @@ enum vkf_options_result vkf_options_parse(struct vkf_options *options, int argc,
             break;
         if (option == HELP) {
             print_help();
+            vkf_worker_flags_print_help();
             return VKF_OPTIONS_ANSWERED;
         }
         if (option == VERSION) {

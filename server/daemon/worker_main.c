@@ -13,6 +13,8 @@
  * worker needs for its link is to receive sockets from the daemon and to use OpenSSL as it is already loaded. */
 static int serve(const struct vkf_worker_settings *settings)
 {
+    if (!vkf_confine(&settings->confinement, settings->tenant.key))
+        return EXIT_FAILURE;
     return vkf_worker_run(VKF_WORKER_SOCKET, settings);
 }
 

@@ -3,6 +3,8 @@
 
 #include <stdint.h>
 
+#include "server/confine/confine.h"
+
 enum { VKF_TENANT_KEY_SIZE = 48, VKF_TENANT_NAME_SIZE = 64 };
 
 /* Whom a session belongs to. Neither text is secret. */
@@ -15,4 +17,5 @@ struct vkf_tenant {
 
 struct vkf_worker_settings {
     struct vkf_tenant tenant;
+    struct vkf_confinement confinement;
 };

@@ -11,6 +11,9 @@
 
 enum { MAX_DESCRIPTOR = 256 };
 
+/* Only root can look into a confined worker. */
+static const char *const inspectable[] = {"--unconfined", NULL};
+
 /* The inode is 0 where the descriptor is not open. */
 static struct stat descriptor(pid_t pid, int fd)
 {
@@ -62,7 +65,7 @@ static void only_the_worker_holds_the_client_and_it_inherits_nothing_else(VKF_UN
     char *path = vkf_rig_scratch_path("inherited");
     int file = open(path, O_CREAT | O_WRONLY, S_IRUSR);
     int inherited = fcntl(file, F_DUPFD, MAX_DESCRIPTOR / 2);
-    struct vkf_rig_server *server = vkf_rig_server_start(NULL);
+    struct vkf_rig_server *server = vkf_rig_server_start(&(struct vkf_rig_server_options){.arguments = inspectable});
     struct vkf_probe_session session = vkf_probe_open_session(server);
     pid_t daemon = server->process.pid;
     struct stat client = descriptor(session.worker, 3);
@@ -85,7 +88,7 @@ static void only_the_worker_holds_the_client_and_it_inherits_nothing_else(VKF_UN
 static void a_worker_gets_the_environment_without_the_client_settings(VKF_UNUSED void **state)
 {
     struct vkf_rig_server *server = vkf_rig_server_start(&(struct vkf_rig_server_options){
-        .environment = VKF_STRINGS("VKFERRY_SERVER=unix:", "VKFERRY_STATS=-", "KEPT=yes")});
+        .arguments = inspectable, .environment = VKF_STRINGS("VKFERRY_SERVER=unix:", "VKFERRY_STATS=-", "KEPT=yes")});
     struct vkf_probe_session session = vkf_probe_open_session(server);
     char *environment = vkf_probe_process_file(session.worker, "environ");
 

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -15,15 +16,18 @@ static unsigned count_in_proc(pid_t pid, const char *folder)
 {
     char *path = vkf_rig_format("/proc/%d/%s", pid, folder);
     DIR *entries = opendir(path);
+    struct stat status;
     unsigned count = 0;
 
-    if (!entries)
+    /* Only root can list a confined worker's descriptors, but since Linux 6.2 their number is the folder's size. */
+    if (stat(path, &status) != 0)
         vkf_fail("cannot read %s", path);
-    while (readdir(entries))
+    while (entries && readdir(entries))
         count++;
-    closedir(entries);
+    if (entries)
+        closedir(entries);
     free(path);
-    return count;
+    return entries ? count : (unsigned)status.st_size;
 }
 
 static unsigned window_mappings(void)
