@@ -148,16 +148,25 @@ static VkDeviceMemory allocate(const struct gpu *gpu, const VkMemoryRequirements
     errx(EXIT_FAILURE, "no suitable memory type has the properties %#x", flags);
 }
 
-struct buffer buffer_create(const struct gpu *gpu, VkBufferUsageFlags usage, const void *content, size_t size)
+struct buffer buffer_create_in(const struct gpu *gpu, VkBufferUsageFlags usage, VkDeviceSize size,
+                               VkMemoryPropertyFlags memory)
 {
     const VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = size, .usage = usage};
-    struct buffer buffer;
+    struct buffer buffer = {0};
     VkMemoryRequirements needs;
 
     CHECK(vkCreateBuffer(gpu->device, &info, NULL, &buffer.handle));
     vkGetBufferMemoryRequirements(gpu->device, buffer.handle, &needs);
-    buffer.memory = allocate(gpu, &needs, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+    buffer.memory = allocate(gpu, &needs, memory);
     CHECK(vkBindBufferMemory(gpu->device, buffer.handle, buffer.memory, 0));
+    return buffer;
+}
+
+struct buffer buffer_create(const struct gpu *gpu, VkBufferUsageFlags usage, const void *content, size_t size)
+{
+    struct buffer buffer =
+        buffer_create_in(gpu, usage, size, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+
     CHECK(vkMapMemory(gpu->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, &buffer.data));
     if (content)
         memcpy(buffer.data, content, size);
@@ -208,4 +217,22 @@ void image_destroy(const struct gpu *gpu, const struct image *image)
     vkDestroyImageView(gpu->device, image->view, NULL);
     vkDestroyImage(gpu->device, image->handle, NULL);
     vkFreeMemory(gpu->device, image->memory, NULL);
+}
+
+VkPipelineShaderStageCreateInfo stage_create(const struct gpu *gpu, VkShaderStageFlagBits kind, const uint32_t *code,
+                                             size_t size)
+{
+    const VkShaderModuleCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
+        .codeSize = size,
+        .pCode = code,
+    };
+    VkPipelineShaderStageCreateInfo stage = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+        .stage = kind,
+        .pName = "main",
+    };
+
+    CHECK(vkCreateShaderModule(gpu->device, &info, NULL, &stage.module));
+    return stage;
 }

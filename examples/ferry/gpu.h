@@ -17,11 +17,10 @@ struct gpu {
     VkCommandPool pool;
 };
 
-/* Coherent and mapped. */
 struct buffer {
     VkBuffer handle;
     VkDeviceMemory memory;
-    void *data;
+    void *data; /* where it is mapped */
 };
 
 struct image {
@@ -41,9 +40,17 @@ VkCommandBuffer gpu_begin(const struct gpu *gpu);
 /* Ends the command buffers, submits them as one batch and waits. */
 void gpu_run(const struct gpu *gpu, uint32_t count, const VkCommandBuffer *cmds);
 
-/* `content` may be NULL. */
+/* Not mapped. */
+struct buffer buffer_create_in(const struct gpu *gpu, VkBufferUsageFlags usage, VkDeviceSize size,
+                               VkMemoryPropertyFlags memory);
+
+/* Coherent and mapped. `content` may be NULL. */
 struct buffer buffer_create(const struct gpu *gpu, VkBufferUsageFlags usage, const void *content, size_t size);
 void buffer_destroy(const struct gpu *gpu, const struct buffer *buffer);
 
 struct image image_create(const struct gpu *gpu, VkFormat format, VkExtent2D extent, VkImageUsageFlags usage);
 void image_destroy(const struct gpu *gpu, const struct image *image);
+
+/* With a new module, which the caller destroys. */
+VkPipelineShaderStageCreateInfo stage_create(const struct gpu *gpu, VkShaderStageFlagBits kind, const uint32_t *code,
+                                             size_t size);

@@ -54,24 +54,6 @@ static const VkPipelineRenderingCreateInfo to_picture = {
     .pColorAttachmentFormats = &attachment_formats[PICTURE],
 };
 
-static VkPipelineShaderStageCreateInfo create_stage(const struct gpu *gpu, VkShaderStageFlagBits kind,
-                                                    struct spirv spirv)
-{
-    const VkShaderModuleCreateInfo info = {
-        .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
-        .codeSize = spirv.size,
-        .pCode = spirv.code,
-    };
-    VkPipelineShaderStageCreateInfo stage = {
-        .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-        .stage = kind,
-        .pName = "main",
-    };
-
-    CHECK(vkCreateShaderModule(gpu->device, &info, NULL, &stage.module));
-    return stage;
-}
-
 static VkPipelineVertexInputStateCreateInfo input_state(enum input input)
 {
     return (VkPipelineVertexInputStateCreateInfo){
@@ -109,8 +91,8 @@ VkPipeline pipeline_create(const struct gpu *gpu, VkPipelineLayout layout, VkRen
                            const struct recipe *recipe)
 {
     const VkPipelineShaderStageCreateInfo stages[] = {
-        create_stage(gpu, VK_SHADER_STAGE_VERTEX_BIT, recipe->vertex),
-        create_stage(gpu, VK_SHADER_STAGE_FRAGMENT_BIT, recipe->fragment),
+        stage_create(gpu, VK_SHADER_STAGE_VERTEX_BIT, recipe->vertex.code, recipe->vertex.size),
+        stage_create(gpu, VK_SHADER_STAGE_FRAGMENT_BIT, recipe->fragment.code, recipe->fragment.size),
     };
     const VkPipelineVertexInputStateCreateInfo input = input_state(recipe->input);
     const VkPipelineDepthStencilStateCreateInfo depth = depth_state(recipe->depth);
