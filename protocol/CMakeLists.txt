@@ -5,7 +5,7 @@ find_program(PROTOC_C protoc-c REQUIRED)
 find_file(VKFERRY_VK_XML vk.xml HINTS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
 
 add_library(vkf_support STATIC support/array.c support/library.c support/log.c support/shared_file.c
-    support/system.c)
+    support/spin.c support/system.c)
 target_link_libraries(vkf_support PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
 add_subdirectory(transport)
 
@@ -34,7 +34,7 @@ add_custom_target(vkf_generate DEPENDS ${generated}/stamp ${generated}/control.p
 add_library(vkf_protocol STATIC
     codec/arena.c codec/chain.c codec/feedback.c codec/offer.c codec/reader.c codec/scope.c codec/writer.c
     delta/delta.c
-    link/channel.c link/control.c link/receiver.c link/sender.c
+    link/channel.c link/control.c link/framer.c link/packing.c link/receiver.c link/ring.c link/sender.c
     link/socket_carrier.c
     ${generated}/calls.c ${generated}/control.pb-c.c ${generated}/structs.c ${generated}/tables.c)
 add_dependencies(vkf_protocol vkf_generate)

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "protocol/link/control.h"
+#include "protocol/link/ring.h"
 #include "protocol/support/log.h"
 #include "protocol/support/system.h"
 #include "protocol/transport/connect.h"
@@ -29,12 +30,25 @@ static void send_hello(struct vkf_link *link, const VkApplicationInfo *applicati
         hello.engine = (char *)application->pEngineName;
         hello.engine_version = application->engineVersion;
     }
+    if (!link->settings.no_shared_memory)
+        hello.ring = vkf_ring_offer(&link->channel, &link->offered_ring);
 
     Vkf__Control control = VKF__CONTROL__INIT;
     control.body_case = VKF__CONTROL__BODY_HELLO;
     control.hello = &hello;
     /* Should this fail, reading the answer tells why. */
     vkf_control_send(&link->channel, &control);
+    if (link->offered_ring)
+        vkf_ring_warm_up(link->offered_ring);
+}
+
+static void settle_ring(struct vkf_link *link, const Vkf__Welcome *welcome)
+{
+    if (link->offered_ring && welcome->uses_ring)
+        vkf_ring_install(&link->channel, link->offered_ring);
+    else
+        vkf_ring_destroy(link->offered_ring);
+    link->offered_ring = NULL;
 }
 
 static bool accept_welcome(struct vkf_instance *instance, const Vkf__Control *control)
@@ -55,6 +69,7 @@ static bool accept_welcome(struct vkf_instance *instance, const Vkf__Control *co
                                 VKF_NEWEST_VERSION);
 
     vkf_shared_file_accepted(instance->base.link, welcome->memory_file_size);
+    settle_ring(instance->base.link, welcome);
     const char *error = vkf_physical_devices_create(instance, welcome);
     return !error || vkf_channel_fail(channel, "the description of its devices is malformed: %s", error);
 }

@@ -1,13 +1,12 @@
 #include "client_icd/link/link.h"
 
-#include <sched.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "client_icd/link/notices.h"
+#include "protocol/link/ring.h"
 #include "protocol/support/log.h"
 #include "protocol/support/system.h"
 
@@ -27,6 +26,8 @@ struct vkf_link *vkf_link_create(int socket, const char *address)
     pthread_mutex_init(&link->state_lock, NULL);
     pthread_mutex_init(&link->memory_lock, NULL);
     vkf_cond_init(&link->changed);
+    vkf_cond_init(&link->recalled);
+    link->spin = VKF_SPIN_INIT;
     vkf_list_init(&link->waiting);
     vkf_stats_init(&link->stats);
     vkf_shared_file_init(&link->shared);
@@ -38,27 +39,9 @@ struct vkf_link *vkf_link_create(int socket, const char *address)
     return link;
 }
 
-static void *receive(void *argument)
-{
-    struct vkf_link *link = argument;
-    struct vkf_message message;
-
-    while (!link->lost && vkf_channel_receive(&link->channel, &message, VKF_NEVER))
-        vkf_notice_handle(link, &message);
-    if (link->channel.ended)
-        vkf_link_lose(link, "the server closed the connection. Its log may say why.");
-    else
-        vkf_link_lose(link, "%s", vkf_channel_error(&link->channel) ? link->channel.error : "");
-
-    pthread_mutex_lock(&link->state_lock);
-    link->receiver_done = true;
-    vkf_link_unlock_and_wake(link);
-    return NULL;
-}
-
 bool vkf_link_start(struct vkf_link *link)
 {
-    link->receiving = vkf_thread_start(&link->receiver, "vkferry", receive, link);
+    link->receiving = vkf_thread_start(&link->receiver, "vkferry", vkf_link_receive, link);
     return link->receiving;
 }
 
@@ -68,11 +51,14 @@ void vkf_link_close(struct vkf_link *link)
         return;
 
     link->closing = true;
-    vkf_link_flush(link);
+    if (!link->lost)
+        vkf_channel_drain(&link->channel);
     vkf_channel_shut(&link->channel, SHUT_WR);
 
     uint64_t deadline = vkf_deadline(VKF_SECONDS(CLOSING_SECONDS));
     pthread_mutex_lock(&link->state_lock);
+    link->polled = false;
+    pthread_cond_signal(&link->recalled);
     while (!link->receiver_done && vkf_cond_wait_until(&link->changed, &link->state_lock, deadline))
         ;
     pthread_mutex_unlock(&link->state_lock);
@@ -86,11 +72,13 @@ void vkf_link_destroy(struct vkf_link *link)
 {
     vkf_channel_finish(&link->channel);
     vkf_shared_file_finish(&link->shared);
+    vkf_ring_destroy(link->offered_ring);
     vkf_tracker_finish(&link->tracker);
     vkf_writer_finish(&link->upload_buffer);
     vkf_cache_finish(&link->cache);
     vkf_stats_finish(&link->stats);
     pthread_cond_destroy(&link->changed);
+    pthread_cond_destroy(&link->recalled);
     pthread_mutex_destroy(&link->memory_lock);
     pthread_mutex_destroy(&link->state_lock);
     pthread_mutex_destroy(&link->upload_lock);
@@ -140,41 +128,6 @@ VkResult vkf_link_flush(struct vkf_link *link)
     return vkf_link_send(link, VKF_KIND_CALLS, NULL, 0, VKF_FLUSH);
 }
 
-static VkResult await(struct vkf_link *link, bool (*ready)(void *context), void *context, uint64_t timeout,
-                      bool counted)
-{
-    int cancel_state;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-    pthread_mutex_lock(&link->state_lock);
-
-    bool done = ready(context);
-    if (!done && timeout && !link->lost) {
-        uint64_t deadline = vkf_deadline(timeout);
-        if (counted)
-            vkf_stats_count_round_trip(&link->stats);
-        for (bool in_time = true; !done && in_time && !link->lost; done = ready(context))
-            in_time = vkf_cond_wait_until(&link->changed, &link->state_lock, deadline);
-    }
-    VkResult result = link->lost ? VK_ERROR_DEVICE_LOST : done ? VK_SUCCESS : VK_TIMEOUT;
-
-    pthread_mutex_unlock(&link->state_lock);
-    pthread_setcancelstate(cancel_state, NULL);
-    /* A program that polls must not starve the thread that brings the news. */
-    if (result == VK_TIMEOUT && !timeout)
-        sched_yield();
-    return result;
-}
-
-VkResult vkf_link_wait(struct vkf_link *link, bool (*ready)(void *context), void *context, uint64_t timeout)
-{
-    return await(link, ready, context, timeout, true);
-}
-
-VkResult vkf_link_wait_uncounted(struct vkf_link *link, bool (*ready)(void *context), void *context, uint64_t timeout)
-{
-    return await(link, ready, context, timeout, false);
-}
-
 void vkf_link_unlock_and_wake(struct vkf_link *link)
 {
     pthread_mutex_unlock(&link->state_lock);
@@ -208,5 +161,6 @@ void vkf_link_disown(struct vkf_link *link)
     link->upload_buffer = (struct vkf_writer){0};
     pthread_mutex_init(&link->upload_lock, NULL);
     vkf_cond_init(&link->changed);
+    vkf_cond_init(&link->recalled);
     vkf_list_init(&link->waiting);
 }

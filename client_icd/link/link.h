@@ -2,7 +2,8 @@
  * program's threads. Owned by an instance. Any thread may call.
  *
  * The receiving thread never sends, and never waits for a lock that is held during a send. Otherwise each end could
- * block writing to the other. Locks nest in the order in which they stand here. */
+ * block writing to the other. A waiting thread may receive in its place. Locks nest in the order in which they stand
+ * here. */
 #pragma once
 
 #include "client_icd/core/object.h"
@@ -13,10 +14,12 @@
 #include "client_icd/memory/tracker.h"
 #include "protocol/link/channel.h"
 #include "protocol/support/list.h"
+#include "protocol/support/spin.h"
 #include "protocol/transport/address.h"
 
 struct vkf_link {
     struct vkf_channel channel;
+    struct vkf_ring *offered_ring; /* during the handshake */
     char address[VKF_ADDRESS_TEXT_SIZE];
     struct vkf_settings settings;
     pthread_t receiver;
@@ -36,6 +39,11 @@ struct vkf_link {
     struct vkf_list waiting; /* of requests */
     uint32_t last_tag;
     uint64_t timed_calls, quickest_call;
+    enum { VKF_READER_THREAD, VKF_READER_NONE, VKF_READER_WAITER } reader; /* see waiting.c */
+    pthread_cond_t recalled; /* a waiter needs the receiving thread back */
+    struct vkf_spin spin;
+    uint32_t sleepers;
+    bool polled; /* since the receiving thread last looked */
     bool receiver_done;
     struct vkf_cache cache;
     struct vkf_stats stats;
@@ -55,6 +63,9 @@ struct vkf_link *vkf_link_create(int socket, const char *address);
 
 /* After the handshake. */
 bool vkf_link_start(struct vkf_link *link);
+
+/* The body of the receiving thread. */
+void *vkf_link_receive(void *link);
 
 /* Lets the worker finish what was sent, for a bounded time, and ends the receiving thread. */
 void vkf_link_close(struct vkf_link *link);

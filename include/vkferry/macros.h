@@ -14,6 +14,12 @@
 #define VKF_UNUSED __attribute__((unused))
 #define VKF_PRINTF(format_index) __attribute__((format(printf, (format_index), (format_index) + 1)))
 #define VKF_CONTAINER_OF(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+#define VKF_SWAP(a, b)                                                                                                 \
+    do {                                                                                                               \
+        __typeof__(a) swapped = (a);                                                                                   \
+        (a) = (b);                                                                                                     \
+        (b) = swapped;                                                                                                 \
+    } while (0)
 
 /* `unit` is a power of two. */
 static inline uint64_t vkf_round_down(uint64_t value, uint64_t unit)

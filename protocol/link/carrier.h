@@ -1,6 +1,6 @@
 /* What moves a channel's bytes. The channel owns its carrier, and a carrier reports failures with vkf_channel_fail().
  *
- * One thread at a time writes, and one at a time reads. Any thread may call the rest, also meanwhile. */
+ * One thread at a time writes, and one at a time reads or awaits. Any thread may call the rest, also meanwhile. */
 #pragma once
 
 #include <stdbool.h>

@@ -14,6 +14,8 @@ static void start(struct vkf_channel *channel, int socket)
     *channel =
         (struct vkf_channel){.socket = socket, .carrier = &vkf_socket_carrier, .receiver.limit = VKF_MAX_MESSAGE};
     pthread_mutex_init(&channel->sender.lock, NULL);
+    pthread_cond_init(&channel->sender.backlog.filled, NULL);
+    pthread_cond_init(&channel->sender.backlog.emptied, NULL);
 }
 
 bool vkf_channel_init(struct vkf_channel *channel, int socket)
@@ -25,17 +27,16 @@ bool vkf_channel_init(struct vkf_channel *channel, int socket)
 
 void vkf_channel_finish(struct vkf_channel *channel)
 {
+    vkf_sender_finish(channel);
     channel->carrier->destroy(channel, false);
     for (uint32_t number = 1; number <= VKF_MAX_DESCRIPTORS; number++) {
         int unclaimed = vkf_channel_take_descriptor(channel, number);
         if (unclaimed >= 0)
             close(unclaimed);
     }
-    vkf_writer_finish(&channel->sender.open);
-    vkf_writer_finish(&channel->sender.sealed);
     vkf_writer_finish(&channel->receiver.joined);
     free(channel->receiver.buffer);
-    pthread_mutex_destroy(&channel->sender.lock);
+    vkf_history_finish(&channel->receiver.history);
 }
 
 void vkf_channel_disown(struct vkf_channel *channel)

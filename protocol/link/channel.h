@@ -5,41 +5,13 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/socket.h>
 
 #include "protocol/codec/writer.h"
 #include "protocol/link/carrier.h"
+#include "protocol/link/packing.h"
 
-/* Messages of one kind share frames. The statistics go by kind; nothing else depends on it. */
-#define VKF_KINDS(X)                                                                                                   \
-    X(CONTROL, "control")                                                                                              \
-    X(CALLS, "calls")                                                                                                  \
-    X(COMMANDS, "commands")                                                                                            \
-    X(MEMORY, "memory")                                                                                                \
-    X(REPLIES, "replies")                                                                                              \
-    X(COMPLETIONS, "completions")                                                                                      \
-    X(FRAMES, "frames")
-
-#define VKF_KIND_CONSTANT(name, text) VKF_KIND_##name,
-enum vkf_kind { VKF_KINDS(VKF_KIND_CONSTANT) VKF_KIND_COUNT };
-
-enum { VKF_MAX_FRAME = 256 << 10, VKF_MAX_DESCRIPTORS = 2 };
-
-/* What each end sends first. */
-#define VKF_PREAMBLE "vkferry"
-
-enum vkf_frame_flags {
-    VKF_FRAME_COMPRESSED = 1,
-    /* The last message goes on in the next frame. */
-    VKF_FRAME_CONTINUED = 2,
-};
-
-struct vkf_frame_header {
-    uint32_t wire_size; /* of what follows the header */
-    uint32_t size;      /* of that, once decompressed */
-    uint32_t number;    /* counts from 0 in each direction */
-    uint16_t kind;
-    uint16_t flags;
-};
+enum { VKF_MAX_DESCRIPTORS = 2 };
 
 struct vkf_traffic {
     atomic_uint_least64_t plain[VKF_KIND_COUNT], wire[VKF_KIND_COUNT];
@@ -58,13 +30,24 @@ struct vkf_message {
     size_t size;
 };
 
+/* Sends that a thread of the channel's own has yet to carry out. */
+struct vkf_backlog {
+    struct vkf_writer sends;
+    bool busy, has_thread, stopping;
+    pthread_t thread;
+    pthread_cond_t filled, emptied;
+};
+
 struct vkf_sender {
     pthread_mutex_t lock;
+    struct vkf_backlog backlog;
     struct vkf_writer open; /* messages of `kind` that are not yet a frame */
     enum vkf_kind kind;
     struct vkf_writer sealed; /* frames that are not yet written */
     uint32_t number;
-    bool broken; /* bytes were lost, so the peer could make nothing of later ones */
+    struct vkf_history history;
+    bool verbatim; /* nothing is compressed */
+    bool broken;   /* bytes were lost, so the peer could make nothing of later ones */
     struct vkf_descriptors descriptors;
     struct vkf_traffic traffic;
 };
@@ -75,6 +58,7 @@ struct vkf_receiver {
     struct vkf_writer joined;   /* what decompressed or continued frames hold */
     const uint8_t *next, *last; /* messages that are not yet handed out */
     uint32_t number;
+    struct vkf_history history;
     size_t greeted; /* how much of the preamble has come */
     bool joining;   /* the last frame is continued */
     size_t limit;   /* on a run of continued frames; the owner may lower it */
@@ -127,8 +111,14 @@ bool vkf_channel_send(struct vkf_channel *channel, enum vkf_kind kind, const voi
                       enum vkf_urgency urgency);
 bool vkf_channel_flush(struct vkf_channel *channel);
 
+/* A flush that returns only once the carrier has every byte. */
+bool vkf_channel_drain(struct vkf_channel *channel);
+
 /* Blocks for the next message. Passing the deadline, from vkf_deadline() or VKF_NEVER, is a failure. */
 bool vkf_channel_receive(struct vkf_channel *channel, struct vkf_message *message, uint64_t deadline);
 
 /* Never blocks. Returns false if no message is there yet, or on a failure. */
 bool vkf_channel_poll(struct vkf_channel *channel, struct vkf_message *message);
+
+/* For vkf_channel_finish(). */
+void vkf_sender_finish(struct vkf_channel *channel);

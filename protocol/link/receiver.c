@@ -1,5 +1,4 @@
 /* The channel's receiving half. */
-#include <lz4.h>
 #include <stdlib.h>
 
 #include "protocol/codec/reader.h"
@@ -69,7 +68,7 @@ static bool check_header(struct vkf_channel *channel, const struct vkf_frame_hea
     if (header->number != receiver->number)
         return vkf_channel_fail(channel, "malformed frame: number %u came where %u was due", header->number,
                                 receiver->number);
-    if (header->flags & ~(VKF_FRAME_COMPRESSED | VKF_FRAME_CONTINUED))
+    if (header->flags & ~VKF_FRAME_ALL_FLAGS)
         return vkf_channel_fail(channel, "malformed frame: unknown flags %#x", header->flags);
     if (header->size == 0 || header->size > VKF_MAX_FRAME || header->wire_size > header->size ||
         (!(header->flags & VKF_FRAME_COMPRESSED) && header->wire_size != header->size))
@@ -107,11 +106,9 @@ static bool join(struct vkf_channel *channel, const struct vkf_frame_header *hea
 
     if (!room)
         return vkf_channel_fail(channel, "a message does not fit in memory");
-    if (!(header->flags & VKF_FRAME_COMPRESSED))
-        memcpy(room, bytes, header->size);
-    else if (LZ4_decompress_safe((const char *)bytes, (char *)room, (int)header->wire_size, (int)header->size) !=
-             (int)header->size)
-        return vkf_channel_fail(channel, "malformed frame: it does not decompress");
+    const char *fault = vkf_unpack(&channel->receiver.history, header, bytes, room);
+    if (fault)
+        return vkf_channel_fail(channel, "malformed frame: %s", fault);
     joined->size += header->size;
     return true;
 }

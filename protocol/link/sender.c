@@ -1,126 +1,172 @@
-/* The channel's sending half. */
-#include <lz4.h>
+/* The channel's sending half: whose turn it is, and on which thread.
+ *
+ * Compressing a long recording takes about as long as making it, so the program's thread only copies it to a backlog.
+ * While the backlog's thread is at work, the framer is that thread's alone, and later messages queue behind. */
+#include "protocol/codec/reader.h"
+#include "protocol/link/framer.h"
+#include "protocol/support/system.h"
 
-#include "protocol/link/channel.h"
+enum { MAX_BACKLOG = 4 << 20 };
 
-enum {
-    /* Smaller frames share a packet with their neighbours whether compressed or not. */
-    WORTH_COMPRESSING = 128,
-    /* From here on, a message is framed where it lies and queued bytes leave without a flush. */
-    LARGE = 32 << 10,
-    SAMPLED_FROM = 128 << 10,
-    SAMPLE_SIZE = 4 << 10,
-    SAMPLE_COUNT = 4,
+/* Precedes each send's bytes in the backlog. */
+struct deferred {
+    enum vkf_kind kind;
+    enum vkf_urgency urgency;
+    size_t size;
 };
 
-static bool write_all(struct vkf_channel *channel, const void *tail, size_t tail_size)
+static bool send_deferred(struct vkf_channel *channel, const struct vkf_writer *batch)
 {
-    struct vkf_writer *sealed = &channel->sender.sealed;
-    struct iovec parts[] = {{sealed->bytes, sealed->size}, {(void *)tail, tail_size}};
+    struct vkf_reader r = vkf_reader_over(batch->bytes, batch->size);
 
-    vkf_writer_clear(sealed);
-    return parts[0].iov_len + tail_size == 0 || channel->carrier->write(channel, parts, VKF_COUNT(parts));
-}
-
-/* Returns the compressed size, or 0. Saving under a sixteenth does not pay for decompressing. */
-static int compress(const uint8_t *bytes, uint32_t size, uint8_t *out)
-{
-    return LZ4_compress_default((const char *)bytes, (char *)out, (int)size, (int)(size - size / 16));
-}
-
-/* Bulk data is often compressed already, and LZ4 would go over all of it to find that out. */
-static bool is_promising(const uint8_t *bytes, uint32_t size)
-{
-    uint8_t out[SAMPLE_SIZE];
-
-    if (size < SAMPLED_FROM)
-        return size >= WORTH_COMPRESSING;
-    for (uint32_t i = 0; i < SAMPLE_COUNT; i++) {
-        if (compress(bytes + (size - SAMPLE_SIZE) / (SAMPLE_COUNT - 1) * i, SAMPLE_SIZE, out))
-            return true;
-    }
-    return false;
-}
-
-static bool seal_frame(struct vkf_channel *channel, enum vkf_kind kind, const uint8_t *bytes, uint32_t size,
-                       uint16_t flags)
-{
-    struct vkf_sender *sender = &channel->sender;
-    struct vkf_frame_header header = {size, size, sender->number++, (uint16_t)kind, flags};
-    uint8_t *room = vkf_writer_room(&sender->sealed, sizeof header + size);
-    if (!room)
-        return vkf_channel_fail(channel, "out of memory");
-
-    int packed = is_promising(bytes, size) ? compress(bytes, size, room + sizeof header) : 0;
-    if (packed > 0) {
-        header.wire_size = (uint32_t)packed;
-        header.flags |= VKF_FRAME_COMPRESSED;
-    }
-    memcpy(room, &header, sizeof header);
-    sender->sealed.size += sizeof header + (size_t)packed;
-    sender->traffic.plain[kind] += sizeof header + size;
-    sender->traffic.wire[kind] += sizeof header + header.wire_size;
-
-    if (!packed && size >= LARGE)
-        return write_all(channel, bytes, size);
-    if (!packed)
-        vkf_put(&sender->sealed, bytes, size);
-    return sender->sealed.size < LARGE || write_all(channel, NULL, 0);
-}
-
-static bool seal(struct vkf_channel *channel, enum vkf_kind kind, const uint8_t *bytes, size_t size)
-{
-    for (; size > VKF_MAX_FRAME; bytes += VKF_MAX_FRAME, size -= VKF_MAX_FRAME) {
-        if (!seal_frame(channel, kind, bytes, VKF_MAX_FRAME, VKF_FRAME_CONTINUED))
+    while (vkf_reader_left(&r)) {
+        struct deferred next;
+        vkf_get(&r, &next, sizeof next);
+        if (!vkf_framer_send(channel, next.kind, vkf_get_in_place(&r, next.size), next.size, next.urgency))
             return false;
     }
-    return size == 0 || seal_frame(channel, kind, bytes, (uint32_t)size, 0);
+    return true;
 }
 
-static bool seal_open(struct vkf_channel *channel)
+/* Two buffers take turns, but the one that has grown for recordings goes back to take the next. */
+static void work_off(struct vkf_channel *channel, struct vkf_writer *batch)
 {
     struct vkf_sender *sender = &channel->sender;
-    bool sealed = seal(channel, sender->kind, sender->open.bytes, sender->open.size);
+    struct vkf_backlog *backlog = &sender->backlog;
 
-    vkf_writer_clear(&sender->open);
-    return sealed;
+    while (backlog->sends.size) {
+        VKF_SWAP(backlog->sends, *batch);
+        bool sent = !sender->broken;
+        pthread_mutex_unlock(&sender->lock);
+        sent = sent && send_deferred(channel, batch);
+        vkf_writer_clear(batch);
+        pthread_mutex_lock(&sender->lock);
+        sender->broken |= !sent;
+    }
+    if (batch->capacity > backlog->sends.capacity)
+        VKF_SWAP(backlog->sends, *batch);
+    backlog->busy = false;
+    pthread_cond_broadcast(&backlog->emptied);
 }
 
-static bool queue(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size)
+static void *serve_backlog(void *argument)
 {
-    struct vkf_sender *sender = &channel->sender;
+    struct vkf_channel *channel = argument;
+    struct vkf_backlog *backlog = &channel->sender.backlog;
+    struct vkf_writer batch = {0};
 
-    if ((kind != sender->kind || size >= LARGE) && !seal_open(channel))
+    pthread_mutex_lock(&channel->sender.lock);
+    while (!backlog->stopping) {
+        if (backlog->busy)
+            work_off(channel, &batch);
+        else
+            pthread_cond_wait(&backlog->filled, &channel->sender.lock);
+    }
+    pthread_mutex_unlock(&channel->sender.lock);
+    vkf_writer_finish(&batch);
+    return NULL;
+}
+
+/* Other large messages are not worth a copy: their threads have nothing better to do. */
+static bool should_defer(const struct vkf_sender *sender, enum vkf_kind kind, size_t size)
+{
+    if (size < VKF_LARGE_MESSAGE ? !sender->backlog.busy : kind != VKF_KIND_COMMANDS || sender->verbatim)
         return false;
-    if (size >= LARGE)
-        return seal(channel, kind, bytes, size);
+    return sender->backlog.sends.size + sizeof(struct deferred) + size <= MAX_BACKLOG;
+}
 
-    sender->kind = kind;
-    vkf_put(&sender->open, bytes, size);
-    if (sender->open.failed)
-        return vkf_channel_fail(channel, "out of memory");
-    return sender->open.size < LARGE || (seal_open(channel) && write_all(channel, NULL, 0));
+/* Returns false where there is no thread or no memory for it. */
+static bool defer(struct vkf_channel *channel, struct deferred send, const void *bytes)
+{
+    struct vkf_backlog *backlog = &channel->sender.backlog;
+
+    if (!backlog->has_thread)
+        backlog->has_thread = vkf_thread_start(&backlog->thread, "vkferry-send", serve_backlog, channel);
+    if (!backlog->has_thread || !vkf_writer_room(&backlog->sends, sizeof send + send.size)) {
+        backlog->sends.failed = false;
+        return false;
+    }
+    vkf_put(&backlog->sends, &send, sizeof send);
+    vkf_put(&backlog->sends, bytes, send.size);
+    if (!backlog->busy)
+        pthread_cond_signal(&backlog->filled);
+    backlog->busy = true;
+    return true;
+}
+
+static void await_backlog(struct vkf_sender *sender)
+{
+    while (sender->backlog.busy)
+        pthread_cond_wait(&sender->backlog.emptied, &sender->lock);
+}
+
+static void send_slowly(struct vkf_channel *channel, struct deferred send, const void *bytes, bool may_defer)
+{
+    struct vkf_sender *sender = &channel->sender;
+    if (may_defer && should_defer(sender, send.kind, send.size) && defer(channel, send, bytes))
+        return;
+
+    /* A thread that was cancelled in mid-frame would take the lock with it. */
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    await_backlog(sender);
+    sender->broken = sender->broken || !vkf_framer_send(channel, send.kind, bytes, send.size, send.urgency);
+    pthread_setcancelstate(cancel_state, NULL);
+}
+
+/* Most calls only join the open frame. */
+static bool fits_open_frame(const struct vkf_sender *sender, enum vkf_kind kind, size_t size)
+{
+    return !sender->backlog.busy && kind == sender->kind &&
+           sender->open.size + size < VKF_MIN(sender->open.capacity, (size_t)VKF_LARGE_MESSAGE);
 }
 
 bool vkf_channel_send(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size,
                       enum vkf_urgency urgency)
 {
-    /* A thread that was cancelled in mid-frame would take the lock with it. */
-    int cancel_state;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-    pthread_mutex_lock(&channel->sender.lock);
+    struct vkf_sender *sender = &channel->sender;
 
-    bool sent = !channel->sender.broken && (size == 0 || queue(channel, kind, bytes, size));
-    if (sent && urgency == VKF_FLUSH)
-        sent = seal_open(channel) && write_all(channel, NULL, 0);
-    channel->sender.broken = !sent;
-
-    pthread_mutex_unlock(&channel->sender.lock);
-    pthread_setcancelstate(cancel_state, NULL);
+    pthread_mutex_lock(&sender->lock);
+    if (urgency == VKF_QUEUE && fits_open_frame(sender, kind, size))
+        vkf_put(&sender->open, bytes, size);
+    else if (!sender->broken)
+        send_slowly(channel, (struct deferred){kind, urgency, size}, bytes, true);
+    const bool sent = !sender->broken;
+    pthread_mutex_unlock(&sender->lock);
     return sent;
 }
 
 bool vkf_channel_flush(struct vkf_channel *channel)
 {
     return vkf_channel_send(channel, VKF_KIND_CALLS, NULL, 0, VKF_FLUSH);
+}
+
+bool vkf_channel_drain(struct vkf_channel *channel)
+{
+    pthread_mutex_lock(&channel->sender.lock);
+    send_slowly(channel, (struct deferred){.urgency = VKF_FLUSH}, NULL, false);
+    const bool sent = !channel->sender.broken;
+    pthread_mutex_unlock(&channel->sender.lock);
+    return sent;
+}
+
+void vkf_sender_finish(struct vkf_channel *channel)
+{
+    struct vkf_sender *sender = &channel->sender;
+
+    if (sender->backlog.has_thread) {
+        vkf_channel_shut(channel, SHUT_WR);
+        pthread_mutex_lock(&sender->lock);
+        sender->backlog.stopping = true;
+        pthread_cond_signal(&sender->backlog.filled);
+        pthread_mutex_unlock(&sender->lock);
+        pthread_join(sender->backlog.thread, NULL);
+    }
+    vkf_writer_finish(&sender->backlog.sends);
+    vkf_writer_finish(&sender->open);
+    vkf_writer_finish(&sender->sealed);
+    vkf_history_finish(&sender->history);
+    pthread_cond_destroy(&sender->backlog.filled);
+    pthread_cond_destroy(&sender->backlog.emptied);
+    pthread_mutex_destroy(&sender->lock);
 }

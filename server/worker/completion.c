@@ -1,4 +1,4 @@
-/* A queue's own thread: waiting for the device, and reporting. */
+/* Waiting for the device, and reporting: on a queue's own thread or, for a moment, on the stream's. */
 #include "protocol/link/messages.h"
 #include "protocol/support/system.h"
 #include "server/worker/event.h"
@@ -101,39 +101,82 @@ static void report_finished(struct vkf_worker_queue *queue, struct vkf_ticket *t
     take_over_semaphores(queue, ticket);
 }
 
-/* NULL once the queue is stopping and has nothing left. */
-static struct vkf_ticket *next_ticket(struct vkf_worker_queue *queue, struct vkf_ticket *finished)
+/* Reports the oldest submission, whose fence has signalled, and makes its ticket spare. */
+static VkResult retire(struct vkf_worker_queue *queue, struct vkf_ticket *ticket, bool polled)
 {
-    struct vkf_ticket *ticket = NULL;
+    const uint64_t elapsed = vkf_now() - ticket->submitted_at;
 
+    report_finished(queue, ticket);
+    const VkResult result = queue->device->vk.ResetFences(queue->device->handle, 1, &ticket->fence);
     pthread_mutex_lock(&queue->lock);
-    if (finished) {
-        vkf_list_remove(&finished->node);
-        vkf_list_append(&queue->spare, &finished->node);
-        pthread_cond_signal(&queue->has_finished);
-    }
-    while (vkf_list_is_empty(&queue->submitted) && !queue->stopping)
+    vkf_spin_note(&queue->spin, polled, elapsed);
+    vkf_list_remove(&ticket->node);
+    vkf_list_append(&queue->spare, &ticket->node);
+    pthread_mutex_unlock(&queue->lock);
+    pthread_cond_signal(&queue->has_finished);
+    return result;
+}
+
+static struct vkf_ticket *oldest(const struct vkf_worker_queue *queue)
+{
+    return VKF_CONTAINER_OF(queue->submitted.next, struct vkf_ticket, node);
+}
+
+/* NULL once the queue is stopping and has nothing left. */
+static struct vkf_ticket *next_ticket(struct vkf_worker_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    while ((vkf_list_is_empty(&queue->submitted) || queue->watched) && !queue->stopping)
         pthread_cond_wait(&queue->has_work, &queue->lock);
-    if (!vkf_list_is_empty(&queue->submitted))
-        ticket = VKF_CONTAINER_OF(queue->submitted.next, struct vkf_ticket, node);
+    struct vkf_ticket *ticket = vkf_list_is_empty(&queue->submitted) ? NULL : oldest(queue);
     pthread_mutex_unlock(&queue->lock);
     return ticket;
+}
+
+static void check(const struct vkf_worker_queue *queue, VkResult result)
+{
+    if (result < 0)
+        vkf_session_fail(queue->device->session, "waiting for the device failed with %s", vkf_result_name(result));
 }
 
 void *vkf_queue_report_completions(void *argument)
 {
     struct vkf_worker_queue *queue = argument;
-    struct vkf_worker_device *device = queue->device;
     VkResult result = VK_SUCCESS;
 
-    for (struct vkf_ticket *ticket = NULL; result == VK_SUCCESS && (ticket = next_ticket(queue, ticket));) {
+    for (struct vkf_ticket *ticket; result == VK_SUCCESS && (ticket = next_ticket(queue));) {
         result = await_fence(queue, ticket);
-        if (result == VK_SUCCESS) {
-            report_finished(queue, ticket);
-            result = device->vk.ResetFences(device->handle, 1, &ticket->fence);
-        }
+        if (result == VK_SUCCESS)
+            result = retire(queue, ticket, false);
     }
-    if (result < 0)
-        vkf_session_fail(device->session, "waiting for the device failed with %s", vkf_result_name(result));
+    check(queue, result);
     return NULL;
+}
+
+bool vkf_queue_report_if_finished(struct vkf_worker_queue *queue)
+{
+    struct vkf_worker_device *device = queue->device;
+
+    if (device->vk.GetFenceStatus(device->handle, oldest(queue)->fence) != VK_SUCCESS)
+        return false;
+    check(queue, retire(queue, oldest(queue), true));
+    vkf_queue_stop_watching(device->session);
+    return true;
+}
+
+void vkf_queue_stop_watching(struct vkf_session *session)
+{
+    struct vkf_worker_queue *queue = session->watched;
+    if (!queue)
+        return;
+
+    session->watched = NULL;
+    pthread_mutex_lock(&queue->lock);
+    queue->watched = false;
+    const bool unfinished = !vkf_list_is_empty(&queue->submitted);
+    if (unfinished && vkf_now() - oldest(queue)->submitted_at >= VKF_SPIN_NANOSECONDS)
+        vkf_spin_note(&queue->spin, true, VKF_NEVER);
+    pthread_mutex_unlock(&queue->lock);
+    if (unfinished)
+        pthread_cond_signal(&queue->has_work);
 }

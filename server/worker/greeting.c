@@ -1,6 +1,7 @@
 #include "server/worker/greeting.h"
 
 #include "protocol/link/control.h"
+#include "protocol/link/ring.h"
 #include "protocol/support/log.h"
 #include "protocol/support/system.h"
 #include "server/worker/description.h"
@@ -76,7 +77,7 @@ static bool find_devices(struct vkf_session *session)
            vkf_session_fail(session, "the server has no Vulkan 1.1 device. Does vulkaninfo list one there?");
 }
 
-static void send_welcome(struct vkf_session *session, uint32_t version)
+static void send_welcome(struct vkf_session *session, const Vkf__Hello *hello, uint32_t version)
 {
     struct vkf_arena arena = {0};
     Vkf__Device *devices[VKF_MAX_PHYSICAL_DEVICES];
@@ -95,8 +96,12 @@ static void send_welcome(struct vkf_session *session, uint32_t version)
     Vkf__Control control = VKF__CONTROL__INIT;
     control.body_case = VKF__CONTROL__BODY_WELCOME;
     control.welcome = &welcome;
+    struct vkf_ring *ring = session->failed ? NULL : vkf_ring_accept(&session->channel, hello->ring);
+    welcome.uses_ring = ring != NULL;
     if (!session->failed)
         vkf_control_send(&session->channel, &control);
+    if (ring)
+        vkf_ring_install(&session->channel, ring);
     vkf_arena_finish(&arena);
 }
 
@@ -115,7 +120,7 @@ static void answer(struct vkf_session *session, const Vkf__Hello *hello)
     vkf_info("serving \"%.100s\" with protocol %u", hello->application, version);
     vkf_sharing_take_file(session, hello->memory_file);
     if (create_instance(session, hello) && find_devices(session))
-        send_welcome(session, version);
+        send_welcome(session, hello, version);
 }
 
 void vkf_greet(struct vkf_session *session)

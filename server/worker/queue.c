@@ -29,6 +29,7 @@ void vkf_serve_GetDeviceQueue2(struct vkf_call *call, struct vkf_args_GetDeviceQ
     queue->id = entry->id;
     queue->handle = *args->pQueue;
     queue->family = info->queueFamilyIndex;
+    queue->spin = VKF_SPIN_INIT;
     pthread_mutex_init(&queue->lock, NULL);
     pthread_cond_init(&queue->has_work, NULL);
     vkf_cond_init(&queue->has_finished);
@@ -197,6 +198,16 @@ static void pin_semaphores(struct vkf_call *call, struct vkf_ticket *ticket)
     }
 }
 
+/* Reporting holds up the stream, so it must be as quick as the work. */
+static bool is_worth_watching(const struct vkf_worker_queue *queue)
+{
+    uint64_t written = 0;
+
+    vkf_array_for_each (const struct vkf_written_span, span, &queue->announced->writes)
+        written += VKF_MIN(span->size, (uint64_t)UINT32_MAX);
+    return vkf_list_is_empty(&queue->submitted) && vkf_spin_pays(&queue->spin) && written <= VKF_MIB(1);
+}
+
 static VkResult hand_over(struct vkf_call *call, VkResult result)
 {
     struct vkf_worker_queue *queue = call->target->state;
@@ -204,10 +215,15 @@ static VkResult hand_over(struct vkf_call *call, VkResult result)
         return result;
 
     pin_semaphores(call, queue->announced);
+    queue->announced->submitted_at = vkf_now();
     pthread_mutex_lock(&queue->lock);
+    const bool watched = queue->watched = is_worth_watching(queue);
     vkf_list_append(&queue->submitted, &queue->announced->node);
     pthread_mutex_unlock(&queue->lock);
-    pthread_cond_signal(&queue->has_work);
+    if (watched)
+        call->session->watched = queue;
+    else
+        pthread_cond_signal(&queue->has_work);
     queue->announced = NULL;
     return VK_SUCCESS;
 }

@@ -21,7 +21,7 @@ struct vkf_kept {
 struct vkf_ticket {
     struct vkf_list node;
     VkFence fence;
-    uint64_t serial;
+    uint64_t serial, submitted_at;
     struct vkf_array writes;     /* of struct vkf_written_span */
     struct vkf_array events;     /* of struct vkf_event_watch */
     struct vkf_array kept;       /* of struct vkf_kept */
@@ -38,13 +38,15 @@ struct vkf_worker_queue {
     struct vkf_ticket *announced; /* for the stream's thread */
     pthread_t thread;
     bool has_thread; /* from the first submission on */
-    /* For that thread: the semaphores of the last finished submission. Mesa's submit thread touches a timeline after it
-     * has signalled the fence, and is known to be done only when a later submission finishes. */
+    /* For whoever reports: the semaphores of the last finished submission. Mesa's submit thread touches a timeline
+     * after it has signalled the fence, and is known to be done only when a later submission finishes. */
     struct vkf_array lingering;
 
     pthread_mutex_t lock;
     pthread_cond_t has_work, has_finished;
     struct vkf_list submitted, spare; /* of tickets */
+    struct vkf_spin spin;             /* by how long submissions take */
+    bool watched;                     /* by the stream's thread, so the queue's own keeps away */
     atomic_bool stopping;
 };
 
@@ -59,6 +61,10 @@ void vkf_queues_stop(struct vkf_worker_device *device);
 
 /* The body of a queue's thread. */
 void *vkf_queue_report_completions(void *queue);
+
+/* For the stream's thread, in place of the queue's own. The first ends the watch if it returns true. */
+bool vkf_queue_report_if_finished(struct vkf_worker_queue *queue);
+void vkf_queue_stop_watching(struct vkf_session *session);
 
 /* Unpins what the ticket refers to. */
 void vkf_ticket_clear(struct vkf_ticket *ticket, struct vkf_table *table);

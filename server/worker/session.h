@@ -5,6 +5,7 @@
 
 #include "protocol/codec/offer.h"
 #include "protocol/link/channel.h"
+#include "protocol/support/spin.h"
 #include "server/worker/pool.h"
 #include "server/worker/settings.h"
 #include "server/worker/table.h"
@@ -36,6 +37,10 @@ struct vkf_session {
 
     int shared_file;      /* the client's, for mappable memory */
     uint64_t shared_size; /* 0 without one */
+
+    /* For the stream's thread. */
+    struct vkf_spin spin;
+    struct vkf_worker_queue *watched; /* whose one submission it polls, or NULL */
 
     /* Held from finding the device's writes until they are queued, so that no completion overtakes them. */
     pthread_mutex_t download_lock;

@@ -10,6 +10,7 @@
 #include "protocol/support/system.h"
 #include "server/worker/call.h"
 #include "server/worker/greeting.h"
+#include "server/worker/intake.h"
 
 enum { GRACE_SECONDS = 2 };
 
@@ -33,7 +34,7 @@ static void serve(struct vkf_session *session)
 
     /* After a failure the rest is read and dropped: closing with input unread would reset the connection, and the
      * client might never see the reason. */
-    while (vkf_channel_receive(&session->channel, &message, VKF_NEVER)) {
+    while (vkf_intake_next(session, &message)) {
         if (!session->failed)
             vkf_call_serve(&call, session, &message);
     }
@@ -46,6 +47,7 @@ int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings
 
     session.settings = settings;
     vkf_table_init(&session.table);
+    session.spin = VKF_SPIN_INIT;
     vkf_pool_init(&session.pool);
     session.failure_event = eventfd(0, EFD_CLOEXEC);
     if (!vkf_channel_init(&session.channel, client_socket) || session.failure_event < 0 ||

@@ -40,6 +40,9 @@ add_protocol_test(test_codec_limits test_codec_limits.c trip.c)
 add_protocol_test(test_wire_format test_wire_format.c pair.c trip.c)
 add_protocol_test(test_channel test_channel.c pair.c)
 add_protocol_test(test_channel_faults test_channel_faults.c pair.c)
+add_protocol_test(test_packing test_packing.c)
+add_protocol_test(test_ring test_ring.c pair.c)
+add_protocol_test(test_spin test_spin.c)
 add_protocol_test(test_delta test_delta.c)
 
 # This copy of delta.c takes the place of the library's.

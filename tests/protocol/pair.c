@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <sys/socket.h>
 
+#include "protocol/link/ring.h"
+
 int pair_create(void **state)
 {
     struct pair *pair = *state = vkf_rig_allocate(sizeof *pair);
@@ -22,6 +24,19 @@ int pair_destroy(void **state)
     vkf_channel_finish(&pair->far);
     free(pair);
     return 0;
+}
+
+void pair_use_ring(struct pair *pair)
+{
+    struct vkf_ring *offered;
+    const uint32_t number = vkf_ring_offer(&pair->near, &offered);
+
+    assert_true(pair_send(pair, VKF_KIND_CONTROL, 1, NULL, 0, VKF_FLUSH));
+    pair_assert_receives(pair, 1, NULL, 0);
+    struct vkf_ring *accepted = vkf_ring_accept(&pair->far, number);
+    assert_true(offered && accepted);
+    vkf_ring_install(&pair->near, offered);
+    vkf_ring_install(&pair->far, accepted);
 }
 
 bool pair_send(struct pair *pair, enum vkf_kind kind, uint32_t code, const void *bytes, size_t size,

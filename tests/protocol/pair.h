@@ -14,6 +14,9 @@ struct pair {
 int pair_create(void **state);
 int pair_destroy(void **state);
 
+/* Goes through a handshake, after which the bytes travel in shared memory. */
+void pair_use_ring(struct pair *pair);
+
 /* One message from `near`. Asserts nothing, so any thread may call. */
 bool pair_send(struct pair *pair, enum vkf_kind kind, uint32_t code, const void *bytes, size_t size,
                enum vkf_urgency urgency);

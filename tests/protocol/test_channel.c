@@ -135,7 +135,7 @@ static void assert_streams_arrive(struct pair *pair, uint32_t count)
         pthread_join(streams[i].thread, NULL);
         assert_false(streams[i].failed);
     }
-    assert_false(has_input(pair));
+    assert_false(vkf_channel_poll(&pair->far, &(struct vkf_message){0}));
 }
 
 static void messages_smaller_and_larger_than_a_frame_arrive_in_order(void **state)
@@ -146,6 +146,26 @@ static void messages_smaller_and_larger_than_a_frame_arrive_in_order(void **stat
 static void each_of_many_threads_keeps_its_order(void **state)
 {
     assert_streams_arrive(*state, THREADS);
+}
+
+static void each_of_many_threads_keeps_its_order_in_a_ring(void **state)
+{
+    pair_use_ring(*state);
+    assert_streams_arrive(*state, THREADS);
+}
+
+/* Nobody reads yet, and the socket holds far less. */
+static void sending_a_long_recording_waits_neither_for_compression_nor_for_the_link(void **state)
+{
+    assert_true(pair_send(*state, VKF_KIND_COMMANDS, 8, pool, POOL_SIZE / 2, VKF_FLUSH));
+    assert_true(pair_send(*state, VKF_KIND_CALLS, 9, "submit", 6, VKF_FLUSH));
+    pair_assert_receives(*state, 8, pool, POOL_SIZE / 2);
+    pair_assert_receives(*state, 9, "submit", 6);
+}
+
+static void a_channel_finishes_with_its_backlog_stuck(void **state)
+{
+    assert_true(pair_send(*state, VKF_KIND_COMMANDS, 8, pool, POOL_SIZE / 2, VKF_FLUSH));
 }
 
 static void a_control_message_keeps_its_fields(void **state)
@@ -177,6 +197,9 @@ int main(void)
         PAIR_TEST(frames_are_compressed_only_where_it_pays),
         PAIR_TEST(messages_smaller_and_larger_than_a_frame_arrive_in_order),
         PAIR_TEST(each_of_many_threads_keeps_its_order),
+        PAIR_TEST(each_of_many_threads_keeps_its_order_in_a_ring),
+        PAIR_TEST(sending_a_long_recording_waits_neither_for_compression_nor_for_the_link),
+        PAIR_TEST(a_channel_finishes_with_its_backlog_stuck),
         PAIR_TEST(a_control_message_keeps_its_fields),
     };
     return cmocka_run_group_tests(tests, fill_pool, NULL);

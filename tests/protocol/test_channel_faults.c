@@ -48,18 +48,25 @@ static void each_malformed_frame_has_its_cause(void **state)
         const void *bytes;
         const char *cause;
     } cases[] = {
-        {{8, 8, 1, 0, 0}, NULL, "malformed frame: number 1 came where 0 was due"},
-        {{8, 8, 0, 0, 4}, NULL, "malformed frame: unknown flags 0x4"},
-        {{0, 0, 0, 0, 0}, NULL, "malformed frame: 0 bytes sent as 0, with a limit of 262144"},
-        {{8, 9, 0, 0, 0}, NULL, "malformed frame: 9 bytes sent as 8, with a limit of 262144"},
-        {{9, 8, 0, 0, VKF_FRAME_COMPRESSED}, NULL, "malformed frame: 8 bytes sent as 9, with a limit of 262144"},
-        {{262145, 262145, 0, 0, 0}, NULL, "malformed frame: 262145 bytes sent as 262145, with a limit of 262144"},
-        {{0, 8, 0, 0, VKF_FRAME_COMPRESSED}, NULL, "malformed frame: it does not decompress"},
-        {{4, 64, 0, 0, VKF_FRAME_COMPRESSED}, "\xff\xff\xff\xff", "malformed frame: it does not decompress"},
+        {{8, 8, 1, 0, 0, 0}, NULL, "malformed frame: number 1 came where 0 was due"},
+        {{8, 8, 0, 0, 32, 0}, NULL, "malformed frame: unknown flags 0x20"},
+        {{8, 8, 0, 0, VKF_FRAME_XORED, 0}, empty_message, "malformed frame: its flags contradict each other"},
+        {{8, 8, 0, 0, VKF_FRAME_KEPT, VKF_SLOTS},
+         empty_message,
+         "malformed frame: it does not fit the slot that it names"},
+        {{8, VKF_SMALL_SLOT_SIZE + 1, 0, 0, VKF_FRAME_KEPT | VKF_FRAME_COMPRESSED, VKF_LARGE_SLOTS},
+         empty_message,
+         "malformed frame: it does not fit the slot that it names"},
+        {{0, 0, 0, 0, 0, 0}, NULL, "malformed frame: 0 bytes sent as 0, with a limit of 262144"},
+        {{8, 9, 0, 0, 0, 0}, NULL, "malformed frame: 9 bytes sent as 8, with a limit of 262144"},
+        {{9, 8, 0, 0, VKF_FRAME_COMPRESSED, 0}, NULL, "malformed frame: 8 bytes sent as 9, with a limit of 262144"},
+        {{262145, 262145, 0, 0, 0, 0}, NULL, "malformed frame: 262145 bytes sent as 262145, with a limit of 262144"},
+        {{0, 8, 0, 0, VKF_FRAME_COMPRESSED, 0}, NULL, "malformed frame: it does not decompress"},
+        {{4, 64, 0, 0, VKF_FRAME_COMPRESSED, 0}, "\xff\xff\xff\xff", "malformed frame: it does not decompress"},
         /* Valid LZ4, of three bytes. */
-        {{4, 64, 0, 0, VKF_FRAME_COMPRESSED}, "\x30xyz", "malformed frame: it does not decompress"},
-        {{7, 7, 0, 0, 0}, empty_message, "malformed frame: a message runs past its end"},
-        {{8, 8, 0, 0, 0}, (uint32_t[]){9, 1}, "malformed frame: a message runs past its end"},
+        {{4, 64, 0, 0, VKF_FRAME_COMPRESSED, 0}, "\x30xyz", "malformed frame: it does not decompress"},
+        {{7, 7, 0, 0, 0, 0}, empty_message, "malformed frame: a message runs past its end"},
+        {{8, 8, 0, 0, 0, 0}, (uint32_t[]){9, 1}, "malformed frame: a message runs past its end"},
     };
 
     for (size_t i = 0; i < VKF_COUNT(cases); i++) {
@@ -94,7 +101,7 @@ static void closing_is_told_apart_from_closing_in_mid_message(void **state)
         uint32_t code;
         struct vkf_frame_header second;
         uint32_t length;
-    } split = {{4, 4, 1, 0, VKF_FRAME_CONTINUED}, 9, {4, 4, 2, 0, 0}, 0};
+    } split = {{4, 4, 1, 0, VKF_FRAME_CONTINUED, 0}, 9, {4, 4, 2, 0, 0, 0}, 0};
 
     for (size_t size = 0; size <= sizeof split; size++) {
         start_afresh(state);
