@@ -37,15 +37,18 @@ if(not_debian_12 AND NOT VKFERRY_REPLAYER)
     set_tests_properties(test_replay.tcp PROPERTIES DISABLED ON)
 endif()
 
-# Debian 12 has no vkmark, and its GTK does not draw with Vulkan.
+add_library(vkf_stepping_clock MODULE stepping_clock.c)
+set_target_properties(vkf_stepping_clock PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+# A sanitizer's library would have to be loaded ahead of it.
+target_compile_options(vkf_stepping_clock PRIVATE -fno-sanitize=all)
+target_link_options(vkf_stepping_clock PRIVATE -fno-sanitize=all)
+
+# Debian 12 has no vkmark, and its GTK does not draw with Vulkan. There the test is only compiled.
 if(VKFERRY_API_VERSION VERSION_GREATER_EQUAL 1.4)
-    add_library(vkf_stepping_clock MODULE stepping_clock.c)
-    set_target_properties(vkf_stepping_clock PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-    # A sanitizer's library would have to be loaded ahead of it.
-    target_compile_options(vkf_stepping_clock PRIVATE -fno-sanitize=all)
-    target_link_options(vkf_stepping_clock PRIVATE -fno-sanitize=all)
     vkf_add_driver_test(test_newer_programs SOURCES test_newer_programs.c LIBRARIES vkf_windows)
-    target_compile_definitions(test_newer_programs PRIVATE STEPPING_CLOCK="$<TARGET_FILE:vkf_stepping_clock>")
-    add_dependencies(test_newer_programs vkf_stepping_clock)
     add_dependencies(extension_tests test_newer_programs)
+else()
+    vkf_add_test_program(test_newer_programs SOURCES test_newer_programs.c LIBRARIES vkf_windows)
 endif()
+target_compile_definitions(test_newer_programs PRIVATE STEPPING_CLOCK="$<TARGET_FILE:vkf_stepping_clock>")
+add_dependencies(test_newer_programs vkf_stepping_clock)
