@@ -4,7 +4,7 @@ pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET libprotobuf-c)
 find_program(PROTOC_C protoc-c REQUIRED)
 find_file(VKFERRY_VK_XML vk.xml HINTS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
 
-add_library(vkf_support STATIC support/array.c support/library.c support/log.c support/shared_file.c
+add_library(vkf_support STATIC support/array.c support/latch.c support/library.c support/log.c support/shared_file.c
     support/spin.c support/system.c)
 target_link_libraries(vkf_support PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
 add_subdirectory(transport)

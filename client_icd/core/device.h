@@ -3,6 +3,7 @@
 
 #include "client_icd/core/physical_device.h"
 #include "client_icd/memory/exposure.h"
+#include "client_icd/objects/size_rules.h"
 
 struct vkf_device {
     struct vkf_object base;
@@ -21,6 +22,8 @@ struct vkf_device {
     uint32_t allocation_count;
     uint32_t importing_types, refusing_types; /* real ones; both empty until the worker has tried the shared file */
 
+    uint32_t child_count; /* under the object table's lock */
+    struct vkf_size_rules size_rules;
     struct vkf_exposures exposures;
     atomic_uint query_mirror_count;
     atomic_uint gated_count; /* of pending submissions */

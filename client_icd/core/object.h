@@ -27,7 +27,8 @@ struct vkf_object {
     struct vkf_dispatchable head;
     VkObjectType type;
     atomic_uint holds, references;
-    bool unsent; /* its creation failed, so the server has nothing to destroy */
+    bool unsent;        /* its creation failed, so the server has nothing to destroy */
+    uint8_t size_class; /* 0 if its memory is not recycled */
     const struct vkf_object_class *class;
     struct vkf_link *link;
     struct vkf_device *device; /* NULL for instances and physical devices */

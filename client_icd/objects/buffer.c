@@ -44,21 +44,36 @@ static void describe(struct vkf_buffer *buffer, const VkBufferCreateInfo *info)
                                            VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR);
 }
 
+/* A granule of 0 means that the worker has found no rule. */
+static struct vkf_size_rule size_rule(VkDevice device, const VkBufferCreateInfo *info)
+{
+    struct vkf_size_rules *rules = &vkf_device_from(device)->size_rules;
+    const struct vkf_size_rule *known = vkf_size_rules_find(rules, info);
+    if (known)
+        return *known;
+
+    struct vkf_size_rule rule = {.usage = info->usage};
+    VkBufferCreateInfo any = *info;
+    any.size = 1;
+    if (vkf_ask_MeasureBuffer(device, &any, VK_TRUE, &rule.needs, &rule.granule) != VK_SUCCESS)
+        return (struct vkf_size_rule){0};
+    vkf_size_rules_add(rules, info, rule);
+    return rule;
+}
+
 /* Buffers that differ only in size share one answer where the worker has found the driver's rule for sizes. */
 static VkResult measure(VkDevice device, const VkBufferCreateInfo *info, VkfNeeds *needs)
 {
-    VkDeviceSize granule = 0;
-
     if (info->size <= VKF_PREDICTED_BUFFER_SIZE && !vkf_link_of(device)->settings.no_caches &&
         !VKF_FIND(info->pNext, BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO)) {
-        VkBufferCreateInfo any = *info;
-        any.size = 1;
-        if (vkf_ask_MeasureBuffer(device, &any, VK_TRUE, needs, &granule) == VK_SUCCESS && granule) {
-            needs->requirements.size = vkf_round_up(info->size, granule);
+        const struct vkf_size_rule rule = size_rule(device, info);
+        if (rule.granule) {
+            *needs = rule.needs;
+            needs->requirements.size = vkf_round_up(info->size, rule.granule);
             return VK_SUCCESS;
         }
     }
-    return vkf_ask_MeasureBuffer(device, info, VK_FALSE, needs, &granule);
+    return vkf_ask_MeasureBuffer(device, info, VK_FALSE, needs, &(VkDeviceSize){0});
 }
 
 static void destroy_buffer(struct vkf_object *object)

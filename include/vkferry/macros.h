@@ -11,6 +11,8 @@
 #define VKF_MIB(n) ((uint64_t)(n) << 20)
 #define VKF_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define VKF_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+/* For small helpers of the generated files, which are so long that the compiler stops inlining. */
+#define VKF_INLINE static inline __attribute__((always_inline))
 #define VKF_UNUSED __attribute__((unused))
 #define VKF_PRINTF(format_index) __attribute__((format(printf, (format_index), (format_index) + 1)))
 #define VKF_CONTAINER_OF(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))

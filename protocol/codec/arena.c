@@ -3,52 +3,36 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "vkferry/macros.h"
-
-/* A shader binary needs the most alignment. */
-enum { BLOCK_SIZE = 16 << 10, ALIGNMENT = 16 };
+enum { BLOCK_SIZE = 16 << 10 };
 
 struct vkf_arena_block {
     struct vkf_arena_block *next;
-    size_t size;
-    _Alignas(ALIGNMENT) uint64_t words[];
+    _Alignas(VKF_ARENA_ALIGNMENT) uint8_t bytes[];
 };
 
-void *vkf_arena_take(struct vkf_arena *arena, uint64_t size)
+bool vkf_arena_grow(struct vkf_arena *arena, uint64_t size)
 {
-    if (size > VKF_MAX_DECODED - arena->total)
-        return NULL;
+    const uint64_t allowed = VKF_MAX_DECODED - arena->total;
+    if (size > allowed)
+        return false;
 
-    size_t rounded = (size_t)vkf_round_up(size, ALIGNMENT);
-    if (!arena->blocks || rounded > arena->blocks->size - arena->used) {
-        size_t block_size = VKF_MAX(rounded, (size_t)BLOCK_SIZE);
-        struct vkf_arena_block *block = calloc(1, sizeof *block + block_size);
-        if (!block)
-            return NULL;
-        block->next = arena->blocks;
-        block->size = block_size;
-        arena->blocks = block;
-        arena->used = 0;
-    }
-
-    void *bytes = (char *)arena->blocks->words + arena->used;
-    arena->used += rounded;
-    arena->total += rounded;
-    return bytes;
+    const size_t block_size = (size_t)VKF_MIN(VKF_MAX(vkf_round_up(size, VKF_ARENA_ALIGNMENT), BLOCK_SIZE), allowed);
+    struct vkf_arena_block *block = calloc(1, sizeof *block + block_size);
+    if (!block)
+        return false;
+    block->next = arena->blocks;
+    *arena = (struct vkf_arena){block, block->bytes, block_size, arena->total + block_size};
+    return true;
 }
 
 void vkf_arena_reset(struct vkf_arena *arena)
 {
-    struct vkf_arena_block *block = arena->blocks;
-
-    if (!block || block->next || block->size != BLOCK_SIZE) {
+    if (arena->total != BLOCK_SIZE) {
         vkf_arena_finish(arena);
-        return;
+    } else if (arena->left < BLOCK_SIZE) {
+        arena->next = memset(arena->blocks->bytes, 0, BLOCK_SIZE - arena->left);
+        arena->left = BLOCK_SIZE;
     }
-    if (arena->used)
-        memset(block->words, 0, arena->used);
-    arena->used = 0;
-    arena->total = 0;
 }
 
 void vkf_arena_finish(struct vkf_arena *arena)

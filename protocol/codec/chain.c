@@ -24,7 +24,10 @@ static void put_items(struct vkf_writer *w, const void *chain, bool with_members
 
 void vkf_put_chain(struct vkf_writer *w, const void *chain)
 {
-    put_items(w, chain, true);
+    if (chain)
+        put_items(w, chain, true);
+    else
+        vkf_put_u32(w, END_OF_CHAIN);
 }
 
 void vkf_put_shape(struct vkf_writer *w, const void *chain)
@@ -33,7 +36,7 @@ void vkf_put_shape(struct vkf_writer *w, const void *chain)
 }
 
 /* Takes the end mark if it is next. */
-static bool has_next(struct vkf_reader *r, uint32_t *length)
+static inline bool has_next(struct vkf_reader *r, uint32_t *length)
 {
     const uint8_t *before = r->at;
 

@@ -20,7 +20,7 @@ static inline struct vkf_reader vkf_reader_over(const void *bytes, size_t size)
     return (struct vkf_reader){.at = bytes, .end = size ? (const uint8_t *)bytes + size : bytes};
 }
 
-static inline size_t vkf_reader_left(const struct vkf_reader *r)
+VKF_INLINE size_t vkf_reader_left(const struct vkf_reader *r)
 {
     return (size_t)(r->end - r->at);
 }
@@ -29,7 +29,7 @@ static inline size_t vkf_reader_left(const struct vkf_reader *r)
 void vkf_reader_fail(struct vkf_reader *r, const char *cause);
 
 /* The next bytes where they lie, unaligned, or NULL. */
-static inline const uint8_t *vkf_get_in_place(struct vkf_reader *r, uint64_t size)
+VKF_INLINE const uint8_t *vkf_get_in_place(struct vkf_reader *r, uint64_t size)
 {
     if (VKF_UNLIKELY(size > vkf_reader_left(r))) {
         vkf_reader_fail(r, "it is cut short");
@@ -41,7 +41,7 @@ static inline const uint8_t *vkf_get_in_place(struct vkf_reader *r, uint64_t siz
     return bytes;
 }
 
-static inline void vkf_get(struct vkf_reader *r, void *out, size_t size)
+VKF_INLINE void vkf_get(struct vkf_reader *r, void *out, size_t size)
 {
     if (size == 0)
         return;
@@ -53,21 +53,21 @@ static inline void vkf_get(struct vkf_reader *r, void *out, size_t size)
         memset(out, 0, size);
 }
 
-static inline uint32_t vkf_get_u32(struct vkf_reader *r)
+VKF_INLINE uint32_t vkf_get_u32(struct vkf_reader *r)
 {
     uint32_t value;
     vkf_get(r, &value, sizeof value);
     return value;
 }
 
-static inline uint64_t vkf_get_u64(struct vkf_reader *r)
+VKF_INLINE uint64_t vkf_get_u64(struct vkf_reader *r)
 {
     uint64_t value;
     vkf_get(r, &value, sizeof value);
     return value;
 }
 
-static inline bool vkf_get_present(struct vkf_reader *r, bool required)
+VKF_INLINE bool vkf_get_present(struct vkf_reader *r, bool required)
 {
     uint8_t present;
 
@@ -77,7 +77,7 @@ static inline bool vkf_get_present(struct vkf_reader *r, bool required)
     return present;
 }
 
-static inline uint64_t vkf_get_handle(struct vkf_reader *r, VkObjectType type)
+VKF_INLINE uint64_t vkf_get_handle(struct vkf_reader *r, VkObjectType type)
 {
     uint64_t id = vkf_get_u64(r);
     return id && r->resolve ? r->resolve(r, id, type) : id;

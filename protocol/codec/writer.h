@@ -55,14 +55,14 @@ static inline void vkf_writer_clear(struct vkf_writer *w)
 bool vkf_writer_grow(struct vkf_writer *w, uint64_t more);
 
 /* Room for `size` more bytes, or NULL. They count once the caller has added them to `w->size`. */
-static inline uint8_t *vkf_writer_room(struct vkf_writer *w, uint64_t size)
+VKF_INLINE uint8_t *vkf_writer_room(struct vkf_writer *w, uint64_t size)
 {
     if (VKF_UNLIKELY(size > w->capacity - w->size) && !vkf_writer_grow(w, size))
         return NULL;
     return w->bytes + w->size;
 }
 
-static inline void vkf_put(struct vkf_writer *w, const void *bytes, uint64_t size)
+VKF_INLINE void vkf_put(struct vkf_writer *w, const void *bytes, uint64_t size)
 {
     size_t before = w->size;
     uint8_t *room = size ? vkf_writer_room(w, size) : NULL;
@@ -73,30 +73,30 @@ static inline void vkf_put(struct vkf_writer *w, const void *bytes, uint64_t siz
     }
 }
 
-static inline void vkf_put_u32(struct vkf_writer *w, uint32_t value)
+VKF_INLINE void vkf_put_u32(struct vkf_writer *w, uint32_t value)
 {
     vkf_put(w, &value, sizeof value);
 }
 
-static inline void vkf_put_u64(struct vkf_writer *w, uint64_t value)
+VKF_INLINE void vkf_put_u64(struct vkf_writer *w, uint64_t value)
 {
     vkf_put(w, &value, sizeof value);
 }
 
-static inline bool vkf_put_present(struct vkf_writer *w, bool present)
+VKF_INLINE bool vkf_put_present(struct vkf_writer *w, bool present)
 {
     vkf_put(w, &(uint8_t){present}, 1);
     return present;
 }
 
-static inline void vkf_put_array(struct vkf_writer *w, const void *items, uint64_t count, size_t item_size)
+VKF_INLINE void vkf_put_array(struct vkf_writer *w, const void *items, uint64_t count, size_t item_size)
 {
     vkf_put(w, items, count > VKF_MAX_MESSAGE ? UINT64_MAX : count * item_size);
 }
 
 void vkf_put_string(struct vkf_writer *w, const char *text);
 
-static inline void vkf_watch_note(struct vkf_watch *watch, uint64_t id, enum vkf_use use)
+VKF_INLINE void vkf_watch_note(struct vkf_watch *watch, uint64_t id, enum vkf_use use)
 {
     uint64_t key = id ^ (uint64_t)use << 62;
     uint64_t *recent = &watch->recent[(id + (uint64_t)use * 16) % VKF_COUNT(watch->recent)];
@@ -107,7 +107,7 @@ static inline void vkf_watch_note(struct vkf_watch *watch, uint64_t id, enum vkf
     }
 }
 
-static inline void vkf_put_handle(struct vkf_writer *w, uint64_t id, enum vkf_use use)
+VKF_INLINE void vkf_put_handle(struct vkf_writer *w, uint64_t id, enum vkf_use use)
 {
     if (w->watch)
         vkf_watch_note(w->watch, id, use);
@@ -119,20 +119,20 @@ static inline void vkf_put_handle_if_live(struct vkf_writer *w, uint64_t id, VkO
     vkf_put_handle(w, id && w->oracle->is_live(id, type) ? id : 0, use);
 }
 
-static inline void vkf_put_dispatchable(struct vkf_writer *w, const void *handle)
+VKF_INLINE void vkf_put_dispatchable(struct vkf_writer *w, const void *handle)
 {
     vkf_put_handle(w, handle ? ((const struct vkf_dispatchable *)handle)->id : 0, VKF_USE_NAME);
 }
 
 /* A message, a recorded command and a chained structure are each a 32-bit code, a 32-bit length and that many bytes.
  * Returns what vkf_put_length() needs once the bytes are written. */
-static inline size_t vkf_put_start(struct vkf_writer *w, uint32_t code)
+VKF_INLINE size_t vkf_put_start(struct vkf_writer *w, uint32_t code)
 {
     vkf_put_u64(w, code);
     return w->size;
 }
 
-static inline void vkf_put_length(struct vkf_writer *w, size_t start)
+VKF_INLINE void vkf_put_length(struct vkf_writer *w, size_t start)
 {
     uint32_t length = (uint32_t)(w->size - start);
 

@@ -10,6 +10,7 @@
 #include "protocol/codec/writer.h"
 #include "protocol/link/carrier.h"
 #include "protocol/link/packing.h"
+#include "protocol/support/latch.h"
 
 enum { VKF_MAX_DESCRIPTORS = 2 };
 
@@ -41,6 +42,9 @@ struct vkf_backlog {
 struct vkf_sender {
     pthread_mutex_t lock;
     struct vkf_backlog backlog;
+    /* While `shut_off` is clear, the latch alone lets a message join the open frame. */
+    struct vkf_latch latch;
+    bool shut_off;
     struct vkf_writer open; /* messages of `kind` that are not yet a frame */
     enum vkf_kind kind;
     struct vkf_writer sealed; /* frames that are not yet written */

@@ -123,7 +123,9 @@ static ssize_t read_ring(struct vkf_channel *channel, void *bytes, size_t size)
     size = VKF_MIN(size, VKF_MIN(written - lane->position, VKF_RING_SIZE - at));
     memcpy(bytes, lane->bytes + at, size);
     atomic_store(&lane->counters->read, lane->position += (uint32_t)size);
-    wake_writer(lane);
+    /* Room for a single piece is not worth a wake-up. */
+    if (written - lane->position <= VKF_RING_SIZE / 2)
+        wake_writer(lane);
     return (ssize_t)size;
 }
 
@@ -227,6 +229,9 @@ struct vkf_ring *vkf_ring_accept(struct vkf_channel *channel, uint32_t number)
     const bool fits = vkf_shared_file_size(descriptor) == sizeof(struct vkf_ring_file);
     struct vkf_ring *ring = fits ? map(descriptor, VKF_RING_UP, VKF_RING_DOWN) : NULL;
     close(descriptor);
+    /* The pages exist by now, so the kernel maps many at each fault. */
+    for (size_t at = 0; ring && at < VKF_RING_SIZE; at += SMALLEST_PAGE)
+        (void)*(volatile const uint8_t *)&ring->in.bytes[at];
     return ring;
 }
 

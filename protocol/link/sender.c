@@ -94,46 +94,58 @@ static bool defer(struct vkf_channel *channel, struct deferred send, const void 
     return true;
 }
 
-static void await_backlog(struct vkf_sender *sender)
+static void shut_off(struct vkf_sender *sender, bool shut)
 {
-    while (sender->backlog.busy)
-        pthread_cond_wait(&sender->backlog.emptied, &sender->lock);
+    vkf_latch_lock(&sender->latch);
+    sender->shut_off = shut;
+    vkf_latch_unlock(&sender->latch);
 }
 
-static void send_slowly(struct vkf_channel *channel, struct deferred send, const void *bytes, bool may_defer)
+/* Another thread may have its turn meanwhile, and open the frame again. */
+static void await_backlog(struct vkf_sender *sender)
+{
+    while (sender->backlog.busy) {
+        pthread_cond_wait(&sender->backlog.emptied, &sender->lock);
+        shut_off(sender, true);
+    }
+}
+
+static bool send_in_turn(struct vkf_channel *channel, struct deferred send, const void *bytes, bool may_defer)
 {
     struct vkf_sender *sender = &channel->sender;
-    if (may_defer && should_defer(sender, send.kind, send.size) && defer(channel, send, bytes))
-        return;
 
     /* A thread that was cancelled in mid-frame would take the lock with it. */
     int cancel_state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-    await_backlog(sender);
-    sender->broken = sender->broken || !vkf_framer_send(channel, send.kind, bytes, send.size, send.urgency);
+    pthread_mutex_lock(&sender->lock);
+    shut_off(sender, true);
+    if (sender->broken || !may_defer || !should_defer(sender, send.kind, send.size) || !defer(channel, send, bytes)) {
+        await_backlog(sender);
+        sender->broken = sender->broken || !vkf_framer_send(channel, send.kind, bytes, send.size, send.urgency);
+    }
+    const bool sent = !sender->broken;
+    shut_off(sender, !sent || sender->backlog.busy);
+    pthread_mutex_unlock(&sender->lock);
     pthread_setcancelstate(cancel_state, NULL);
+    return sent;
 }
 
-/* Most calls only join the open frame. */
-static bool fits_open_frame(const struct vkf_sender *sender, enum vkf_kind kind, size_t size)
+static bool join_open_frame(struct vkf_sender *sender, enum vkf_kind kind, const void *bytes, size_t size)
 {
-    return !sender->backlog.busy && kind == sender->kind &&
-           sender->open.size + size < VKF_MIN(sender->open.capacity, (size_t)VKF_LARGE_MESSAGE);
+    vkf_latch_lock(&sender->latch);
+    const bool fits = !sender->shut_off && kind == sender->kind &&
+                      sender->open.size + size < VKF_MIN(sender->open.capacity, (size_t)VKF_LARGE_MESSAGE);
+    if (fits)
+        vkf_put(&sender->open, bytes, size);
+    vkf_latch_unlock(&sender->latch);
+    return fits;
 }
 
 bool vkf_channel_send(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size,
                       enum vkf_urgency urgency)
 {
-    struct vkf_sender *sender = &channel->sender;
-
-    pthread_mutex_lock(&sender->lock);
-    if (urgency == VKF_QUEUE && fits_open_frame(sender, kind, size))
-        vkf_put(&sender->open, bytes, size);
-    else if (!sender->broken)
-        send_slowly(channel, (struct deferred){kind, urgency, size}, bytes, true);
-    const bool sent = !sender->broken;
-    pthread_mutex_unlock(&sender->lock);
-    return sent;
+    return (urgency == VKF_QUEUE && join_open_frame(&channel->sender, kind, bytes, size)) ||
+           send_in_turn(channel, (struct deferred){kind, urgency, size}, bytes, true);
 }
 
 bool vkf_channel_flush(struct vkf_channel *channel)
@@ -143,11 +155,7 @@ bool vkf_channel_flush(struct vkf_channel *channel)
 
 bool vkf_channel_drain(struct vkf_channel *channel)
 {
-    pthread_mutex_lock(&channel->sender.lock);
-    send_slowly(channel, (struct deferred){.urgency = VKF_FLUSH}, NULL, false);
-    const bool sent = !channel->sender.broken;
-    pthread_mutex_unlock(&channel->sender.lock);
-    return sent;
+    return send_in_turn(channel, (struct deferred){.urgency = VKF_FLUSH}, NULL, false);
 }
 
 void vkf_sender_finish(struct vkf_channel *channel)

@@ -1,7 +1,6 @@
 #include "protocol/support/array.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "vkferry/macros.h"
 
@@ -18,17 +17,6 @@ bool vkf_array_reserve(struct vkf_array *array, size_t more, size_t item_size)
         return false;
     array->items = items;
     array->capacity = capacity;
-    return true;
-}
-
-bool vkf_array_append(struct vkf_array *array, const void *items, size_t count, size_t item_size)
-{
-    if (count == 0)
-        return true;
-    if (!vkf_array_reserve(array, count, item_size))
-        return false;
-    memcpy((char *)array->items + array->count * item_size, items, count * item_size);
-    array->count += count;
     return true;
 }
 

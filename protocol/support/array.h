@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <string.h>
 
 struct vkf_array {
     void *items;
@@ -11,7 +12,17 @@ struct vkf_array {
 
 /* Both return false when out of memory, and leave the array as it was. */
 bool vkf_array_reserve(struct vkf_array *array, size_t more, size_t item_size);
-bool vkf_array_append(struct vkf_array *array, const void *items, size_t count, size_t item_size);
+
+static inline bool vkf_array_append(struct vkf_array *array, const void *items, size_t count, size_t item_size)
+{
+    if (count == 0)
+        return true;
+    if (count > array->capacity - array->count && !vkf_array_reserve(array, count, item_size))
+        return false;
+    memcpy((char *)array->items + array->count * item_size, items, count * item_size);
+    array->count += count;
+    return true;
+}
 
 /* Sorts an array of uint64_t and drops repeats. */
 void vkf_array_sort_unique(struct vkf_array *array);

@@ -48,7 +48,7 @@ void vkf_call_reserve(struct vkf_call *call, VkObjectType type, const uint64_t *
         }
         entry->vk = call->vk;
         entry->device = call->target->device;
-        entry->pending = true;
+        atomic_store_explicit(&entry->pending, true, memory_order_relaxed);
     }
 }
 
@@ -84,9 +84,8 @@ static void run(struct vkf_call *call)
 
 static void decode(struct vkf_call *call, const struct vkf_message *message)
 {
-    call->reader = vkf_reader_over(message->bytes, message->size);
-    call->reader.arena = &call->arena;
-    call->reader.resolve = resolve;
+    call->reader = (struct vkf_reader){
+        .at = message->bytes, .end = message->bytes + message->size, .arena = &call->arena, .resolve = resolve};
     call->opcode = message->code;
     call->tag = vkf_get_u32(&call->reader);
     call->result = VK_SUCCESS;
@@ -97,10 +96,11 @@ static void decode(struct vkf_call *call, const struct vkf_message *message)
         vkf_put_u32(&call->reply, call->tag);
     }
 
-    struct vkf_reader peek = call->reader;
-    call->target = vkf_table_find(&call->session->table, vkf_get_u64(&peek), call->handler->target_type);
+    const uint8_t *arguments = call->reader.at;
+    call->target = vkf_table_find(&call->session->table, vkf_get_u64(&call->reader), call->handler->target_type);
+    call->reader.at = arguments;
     if (!call->target)
-        vkf_reader_fail(&call->reader, peek.error ? peek.error : NO_SUCH_OBJECT);
+        vkf_reader_fail(&call->reader, NO_SUCH_OBJECT);
     call->args = vkf_get_room(&call->reader, 1, call->handler->args_size);
     if (call->args && call->target) {
         call->vk = call->target->vk;

@@ -10,24 +10,18 @@ void vkf_table_init(struct vkf_table *table)
     pthread_cond_init(&table->changed, NULL);
 }
 
-static struct vkf_entry **slot_for(struct vkf_table *table, uint64_t id)
-{
-    struct vkf_entry **page = table->pages[vkf_id_index(id) / VKF_TABLE_PAGE];
-    return page ? &page[vkf_id_index(id) % VKF_TABLE_PAGE] : NULL;
-}
-
 struct vkf_entry *vkf_table_add(struct vkf_table *table, uint64_t id, VkObjectType type, const char **error)
 {
-    if (!slot_for(table, id))
+    if (!vkf_table_slot(table, id))
         table->pages[vkf_id_index(id) / VKF_TABLE_PAGE] = calloc(VKF_TABLE_PAGE, sizeof(struct vkf_entry *));
 
-    struct vkf_entry **slot = slot_for(table, id);
+    struct vkf_entry **slot = vkf_table_slot(table, id);
     if (id == 0 || (slot && *slot && ((*slot)->pending || (*slot)->handle))) {
         *error = "the id of a new object is null or in use";
         return NULL;
     }
     /* What is left of a failed creation is used again. */
-    if (slot && !*slot)
+    if (slot && !*slot && !(*slot = vkf_spares_take(&table->spares)))
         *slot = malloc(sizeof **slot);
     if (!slot || !*slot) {
         *error = "the server is out of memory";
@@ -41,20 +35,12 @@ struct vkf_entry *vkf_table_add(struct vkf_table *table, uint64_t id, VkObjectTy
     return entry;
 }
 
-struct vkf_entry *vkf_table_find(struct vkf_table *table, uint64_t id, VkObjectType type)
+void vkf_table_await_pending(struct vkf_table *table, const struct vkf_entry *entry)
 {
-    struct vkf_entry **slot = slot_for(table, id);
-    struct vkf_entry *entry = slot ? *slot : NULL;
-
-    if (!entry || entry->id != id || (entry->type != type && type != VK_OBJECT_TYPE_UNKNOWN))
-        return NULL;
-    if (VKF_UNLIKELY(entry->pending)) {
-        pthread_mutex_lock(&table->lock);
-        while (entry->pending)
-            pthread_cond_wait(&table->changed, &table->lock);
-        pthread_mutex_unlock(&table->lock);
-    }
-    return entry->handle ? entry : NULL;
+    pthread_mutex_lock(&table->lock);
+    while (entry->pending)
+        pthread_cond_wait(&table->changed, &table->lock);
+    pthread_mutex_unlock(&table->lock);
 }
 
 static void destroy_object(struct vkf_entry *entry)
@@ -63,19 +49,27 @@ static void destroy_object(struct vkf_entry *entry)
         vkf_dispatch_destroy(entry->vk, entry->device->handle, entry->type, entry->handle);
     if (entry->finish)
         entry->finish(entry);
-    free(entry);
+}
+
+/* Leaves the entry to whoever unpins it last, and returns whether there is such a one. */
+static bool doom(struct vkf_table *table, struct vkf_entry *entry)
+{
+    pthread_mutex_lock(&table->lock);
+    const bool pinned = entry->doomed = entry->pins;
+    pthread_mutex_unlock(&table->lock);
+    return pinned;
 }
 
 static void take_out(struct vkf_table *table, struct vkf_entry *entry)
 {
-    *slot_for(table, entry->id) = NULL;
+    *vkf_table_slot(table, entry->id) = NULL;
     vkf_list_remove(&entry->node);
 
-    pthread_mutex_lock(&table->lock);
-    bool pinned = entry->doomed = entry->pins;
-    pthread_mutex_unlock(&table->lock);
-    if (!pinned)
-        destroy_object(entry);
+    if (entry->pins && doom(table, entry))
+        return;
+    destroy_object(entry);
+    if (!vkf_spares_keep(&table->spares, entry))
+        free(entry);
 }
 
 void vkf_table_destroy_children(struct vkf_table *table, struct vkf_entry *entry)
@@ -119,11 +113,15 @@ void vkf_table_await_unpinned(struct vkf_table *table, const struct vkf_entry *e
 void vkf_table_unpin(struct vkf_table *table, struct vkf_entry *entry)
 {
     pthread_mutex_lock(&table->lock);
-    bool last = --entry->pins == 0 && entry->doomed;
+    /* Once its pins are 0, the stream's thread may free it without the lock. */
+    const bool doomed = entry->doomed;
+    const bool last = --entry->pins == 0 && doomed;
     pthread_mutex_unlock(&table->lock);
     pthread_cond_broadcast(&table->changed);
-    if (last)
+    if (last) {
         destroy_object(entry);
+        free(entry);
+    }
 }
 
 void vkf_table_resolve_pending(struct vkf_table *table, struct vkf_entry *entry, uint64_t handle)

@@ -7,6 +7,7 @@
 #include "generated/dispatch.h"
 #include "protocol/codec/id.h"
 #include "protocol/support/list.h"
+#include "protocol/support/spares.h"
 
 struct vkf_entry {
     uint64_t id;
@@ -20,15 +21,16 @@ struct vkf_entry {
     void (*finish)(struct vkf_entry *entry); /* frees `state`; runs on whichever thread destroys the object */
 
     /* Under the table's lock. */
-    _Atomic bool pending; /* a pooled call is still creating it */
-    uint32_t pins;
-    bool doomed; /* destroyed by the client, and kept for those who have pinned it */
+    _Atomic bool pending;  /* a pooled call is still creating it */
+    _Atomic uint32_t pins; /* rises on the stream's thread alone */
+    bool doomed;           /* destroyed by the client, and kept for those who have pinned it */
 };
 
 enum { VKF_TABLE_PAGE = 4096 };
 
 struct vkf_table {
     struct vkf_entry **pages[(1 << VKF_ID_INDEX_BITS) / VKF_TABLE_PAGE];
+    struct vkf_spares spares;
     pthread_mutex_t lock;
     pthread_cond_t changed;
 };
@@ -38,8 +40,26 @@ void vkf_table_init(struct vkf_table *table);
 /* An entry without a handle, or NULL with the cause. */
 struct vkf_entry *vkf_table_add(struct vkf_table *table, uint64_t id, VkObjectType type, const char **error);
 
+static inline struct vkf_entry **vkf_table_slot(struct vkf_table *table, uint64_t id)
+{
+    struct vkf_entry **page = table->pages[vkf_id_index(id) / VKF_TABLE_PAGE];
+    return page ? &page[vkf_id_index(id) % VKF_TABLE_PAGE] : NULL;
+}
+
+void vkf_table_await_pending(struct vkf_table *table, const struct vkf_entry *entry);
+
 /* NULL unless the object exists and has that type; VK_OBJECT_TYPE_UNKNOWN matches any. Waits while it is pending. */
-struct vkf_entry *vkf_table_find(struct vkf_table *table, uint64_t id, VkObjectType type);
+static inline struct vkf_entry *vkf_table_find(struct vkf_table *table, uint64_t id, VkObjectType type)
+{
+    struct vkf_entry **slot = vkf_table_slot(table, id);
+    struct vkf_entry *entry = slot ? *slot : NULL;
+
+    if (!entry || entry->id != id || (entry->type != type && type != VK_OBJECT_TYPE_UNKNOWN))
+        return NULL;
+    if (VKF_UNLIKELY(entry->pending))
+        vkf_table_await_pending(table, entry);
+    return entry->handle ? entry : NULL;
+}
 
 /* Takes the entry out and destroys its object, once nobody has it pinned. Its children go at once. */
 void vkf_table_destroy(struct vkf_table *table, struct vkf_entry *entry);
