@@ -68,7 +68,6 @@ static void destroy_buffer(struct vkf_object *object)
     struct vkf_command_buffer *cmd = (struct vkf_command_buffer *)object;
 
     vkf_list_remove(&cmd->node);
-    vkf_footprint_let_go(&cmd->footprint);
     vkf_footprint_finish(&cmd->footprint);
     vkf_writer_finish(&cmd->stream);
     vkf_arena_finish(&cmd->scratch);
@@ -109,7 +108,6 @@ bool vkf_command_buffer_create(struct vkf_command_pool *pool, VkCommandBufferLev
 
 static void forget_commands(struct vkf_command_buffer *cmd)
 {
-    vkf_footprint_let_go(&cmd->footprint);
     vkf_footprint_clear(&cmd->footprint);
     vkf_writer_clear(&cmd->stream);
     cmd->command_count = 0;

@@ -24,6 +24,21 @@ static VkImageAspectFlags if_used(uint32_t attachment, VkImageAspectFlags aspect
     return attachment == VK_ATTACHMENT_UNUSED ? 0 : aspect;
 }
 
+/* The two generations of subpass description share these members by name alone. */
+#define DEFINE_ASPECTS_OF(name, Description)                                                                           \
+    static VkImageAspectFlags name(const Description *subpass)                                                         \
+    {                                                                                                                  \
+        VkImageAspectFlags aspects = 0;                                                                                \
+        for (uint32_t i = 0; i < subpass->colorAttachmentCount; i++)                                                   \
+            aspects |= if_used(subpass->pColorAttachments[i].attachment, VK_IMAGE_ASPECT_COLOR_BIT);                   \
+        if (subpass->pDepthStencilAttachment)                                                                          \
+            aspects |= if_used(subpass->pDepthStencilAttachment->attachment, VK_IMAGE_ASPECT_DEPTH_BIT);               \
+        return aspects;                                                                                                \
+    }
+
+DEFINE_ASPECTS_OF(aspects_of, VkSubpassDescription)
+DEFINE_ASPECTS_OF(aspects_of_2, VkSubpassDescription2)
+
 VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *pCreateInfo,
                                                     const VkAllocationCallbacks *pAllocator VKF_UNUSED,
                                                     VkRenderPass *pRenderPass)
@@ -34,13 +49,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateRenderPass(VkDevice device, const VkRen
 
     const VkRenderPassMultiviewCreateInfo *views = VKF_FIND(pCreateInfo->pNext, RENDER_PASS_MULTIVIEW_CREATE_INFO);
     for (uint32_t i = 0; i < pass->subpass_count; i++) {
-        const VkSubpassDescription *subpass = &pCreateInfo->pSubpasses[i];
-        for (uint32_t color = 0; color < subpass->colorAttachmentCount; color++)
-            pass->subpasses[i].aspects |=
-                if_used(subpass->pColorAttachments[color].attachment, VK_IMAGE_ASPECT_COLOR_BIT);
-        if (subpass->pDepthStencilAttachment)
-            pass->subpasses[i].aspects |=
-                if_used(subpass->pDepthStencilAttachment->attachment, VK_IMAGE_ASPECT_DEPTH_BIT);
+        pass->subpasses[i].aspects = aspects_of(&pCreateInfo->pSubpasses[i]);
         pass->subpasses[i].view_mask = views && i < views->subpassCount ? views->pViewMasks[i] : 0;
     }
     return vkf_object_created(&pass->base, vkf_send_CreateRenderPass(device, pCreateInfo, pRenderPass), pRenderPass);
@@ -55,14 +64,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateRenderPass2(VkDevice device, const VkRe
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     for (uint32_t i = 0; i < pass->subpass_count; i++) {
-        const VkSubpassDescription2 *subpass = &pCreateInfo->pSubpasses[i];
-        for (uint32_t color = 0; color < subpass->colorAttachmentCount; color++)
-            pass->subpasses[i].aspects |=
-                if_used(subpass->pColorAttachments[color].attachment, VK_IMAGE_ASPECT_COLOR_BIT);
-        if (subpass->pDepthStencilAttachment)
-            pass->subpasses[i].aspects |=
-                if_used(subpass->pDepthStencilAttachment->attachment, VK_IMAGE_ASPECT_DEPTH_BIT);
-        pass->subpasses[i].view_mask = subpass->viewMask;
+        pass->subpasses[i].aspects = aspects_of_2(&pCreateInfo->pSubpasses[i]);
+        pass->subpasses[i].view_mask = pCreateInfo->pSubpasses[i].viewMask;
     }
     return vkf_object_created(&pass->base, vkf_send_CreateRenderPass2(device, pCreateInfo, pRenderPass), pRenderPass);
 }
