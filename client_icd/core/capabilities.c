@@ -1,5 +1,8 @@
 /* The queries on a physical device. All but image formats and budgets are answered from the handshake. */
+#include <stdlib.h>
+
 #include "client_icd/core/physical_device.h"
+#include "client_icd/link/link.h"
 #include "client_icd/wsi/surface.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
@@ -102,6 +105,30 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceFormatProperties(VkPhysicalDevic
     *pProperties = properties.formatProperties;
 }
 
+/* Programs put the same question about one format after another, so it goes out for all of them at once. Returns
+ * whether there is an answer. */
+static bool ask_about_all_formats(VkPhysicalDevice handle, VkPhysicalDeviceImageFormatInfo2 info, VkfFormatLimits *out)
+{
+    const struct vkf_physical_device *device = vkf_physical_device_from(handle);
+    VkfFormatLimits *limits = malloc(device->format_count * (sizeof *limits + sizeof(VkFormat)));
+    if (!limits)
+        return false;
+
+    VkFormat *formats = (VkFormat *)(limits + device->format_count);
+    uint32_t wanted = 0;
+    for (uint32_t i = 0; i < device->format_count; i++) {
+        formats[i] = device->formats[i].format;
+        wanted = formats[i] == info.format ? i : wanted;
+    }
+    info.format = VK_FORMAT_UNDEFINED;
+    bool answered = vkf_ask_MeasureFormats(handle, &info, device->format_count, formats, limits) == VK_SUCCESS &&
+                    (limits[wanted].result == VK_SUCCESS || limits[wanted].result == VK_ERROR_FORMAT_NOT_SUPPORTED);
+    if (answered)
+        *out = limits[wanted];
+    free(limits);
+    return answered;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL vkf_GetPhysicalDeviceImageFormatProperties2(
     VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2 *pInfo, VkImageFormatProperties2 *pProperties)
 {
@@ -112,7 +139,14 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_GetPhysicalDeviceImageFormatProperties2(
     if ((external && external->handleType) ||
         !vkf_physical_device_format(vkf_physical_device_from(handle), pInfo->format))
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
-    return vkf_ask_GetPhysicalDeviceImageFormatProperties2(handle, pInfo, pProperties);
+
+    /* What is chained may make sense for this format alone. */
+    VkfFormatLimits limits;
+    if (pInfo->pNext || pProperties->pNext || vkf_link_of(handle)->settings.no_caches ||
+        !ask_about_all_formats(handle, *pInfo, &limits))
+        return vkf_ask_GetPhysicalDeviceImageFormatProperties2(handle, pInfo, pProperties);
+    pProperties->imageFormatProperties = limits.properties;
+    return limits.result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format,

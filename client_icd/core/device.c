@@ -53,6 +53,15 @@ static bool enables_ycbcr(const VkDeviceCreateInfo *info)
     return (core && core->samplerYcbcrConversion) || (alone && alone->samplerYcbcrConversion);
 }
 
+static bool enables_addresses(const VkDeviceCreateInfo *info)
+{
+    const VkPhysicalDeviceVulkan12Features *core = VKF_FIND(info->pNext, PHYSICAL_DEVICE_VULKAN_1_2_FEATURES);
+    const VkPhysicalDeviceBufferDeviceAddressFeatures *alone =
+        VKF_FIND(info->pNext, PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES);
+
+    return (core && core->bufferDeviceAddress) || (alone && alone->bufferDeviceAddress);
+}
+
 static bool enables_inherited_queries(const VkDeviceCreateInfo *info)
 {
     const VkPhysicalDeviceFeatures2 *chained = VKF_FIND(info->pNext, PHYSICAL_DEVICE_FEATURES_2);
@@ -72,6 +81,27 @@ static bool enables_nesting(const VkDeviceCreateInfo *info VKF_UNUSED)
 #endif
 }
 
+/* Those that the device may be asked about, and that set no limit of their own on a buffer's size. */
+static VkBufferUsageFlags usages_to_survey(const struct vkf_device *device)
+{
+    static const struct {
+        enum vkf_extension extension;
+        VkBufferUsageFlags usages;
+    } extras[] = {
+        {VKF_EXT_conditional_rendering, VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT},
+        {VKF_EXT_transform_feedback,
+         VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT | VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT},
+        {VKF_KHR_acceleration_structure, VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR |
+                                             VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR},
+        {VKF_KHR_ray_tracing_pipeline, VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR},
+    };
+    VkBufferUsageFlags usages = 2 * VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT - 1; /* all of Vulkan 1.0's */
+
+    for (size_t i = 0; i < VKF_COUNT(extras); i++)
+        usages |= device->enabled.extensions[extras[i].extension] ? extras[i].usages : 0;
+    return usages | (device->addresses_buffers ? VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT : 0);
+}
+
 static VkResult open_device(struct vkf_device *device, const VkDeviceCreateInfo *info)
 {
     const char *names[VKF_EXTENSION_COUNT];
@@ -87,7 +117,9 @@ static VkResult open_device(struct vkf_device *device, const VkDeviceCreateInfo 
         return VK_ERROR_FEATURE_NOT_PRESENT;
 
     VkDevice handle = vkf_device_handle(device);
-    result = vkf_call_CreateDevice((VkPhysicalDevice)device->physical, &remote, &handle);
+    device->surveyed_usages = device->base.link->settings.no_caches ? 0 : usages_to_survey(device);
+    result = vkf_call_OpenDevice((VkPhysicalDevice)device->physical, &remote, device->surveyed_usages, &handle,
+                                 &device->buffer_classes);
     if (result != VK_SUCCESS)
         return result;
     result = vkf_queues_create(device, info);
@@ -107,6 +139,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateDevice(VkPhysicalDevice physical, const
     device->physical = vkf_physical_device_from(physical);
     device->allocator = pAllocator ? *pAllocator : device->physical->instance->allocator;
     device->converts_ycbcr = enables_ycbcr(pCreateInfo);
+    device->addresses_buffers = enables_addresses(pCreateInfo);
     device->inherits_queries = enables_inherited_queries(pCreateInfo);
     device->nests_commands = enables_nesting(pCreateInfo);
     vkf_exposures_init(&device->exposures);

@@ -3,15 +3,16 @@
 
 #include "client_icd/core/physical_device.h"
 #include "client_icd/memory/exposure.h"
-#include "client_icd/objects/size_rules.h"
 
 struct vkf_device {
     struct vkf_object base;
     struct vkf_physical_device *physical;
     struct vkf_offer enabled;        /* with the instance's extensions */
     VkAllocationCallbacks allocator; /* the device's, else the instance's, else zeroed */
-    bool converts_ycbcr, inherits_queries, nests_commands;
-    atomic_bool destroyed; /* the server's twin is gone, and all its children with it */
+    bool converts_ycbcr, inherits_queries, nests_commands, addresses_buffers;
+    VkfBufferClasses buffer_classes;
+    VkBufferUsageFlags surveyed_usages; /* a buffer with any other is of no class */
+    atomic_bool destroyed;              /* the server's twin is gone, and all its children with it */
 
     /* Under the link's state lock. */
     struct vkf_queue **queues;
@@ -23,7 +24,6 @@ struct vkf_device {
     uint32_t importing_types, refusing_types; /* real ones; both empty until the worker has tried the shared file */
 
     uint32_t child_count; /* under the object table's lock */
-    struct vkf_size_rules size_rules;
     struct vkf_exposures exposures;
     atomic_uint query_mirror_count;
     atomic_uint gated_count; /* of pending submissions */

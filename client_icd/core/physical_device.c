@@ -116,6 +116,7 @@ static const char *read_device(struct vkf_physical_device *device, const Vkf__De
     read_extensions(device, &r, described);
     read_families(device, &r, described);
     read_formats(device, &r, described);
+    device->has_device_clock = described->has_device_clock;
     device->copy_source_layouts = read_layouts(&r, described->copy_source_layouts, described->n_copy_source_layouts);
     device->copy_destination_layouts =
         read_layouts(&r, described->copy_destination_layouts, described->n_copy_destination_layouts);

@@ -29,6 +29,7 @@ struct vkf_physical_device {
     struct vkf_memory_types memory;
     VkQueueFamilyProperties2 *families;
     uint32_t family_count;
+    bool has_device_clock;
     struct vkf_format *formats; /* the supported ones, sorted */
     size_t format_count;
     struct vkf_layout_list copy_source_layouts, copy_destination_layouts; /* of host image copies */

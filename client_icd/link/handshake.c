@@ -79,10 +79,12 @@ static bool greet(struct vkf_instance *instance, const VkApplicationInfo *applic
     struct vkf_link *link = instance->base.link;
     struct vkf_message message;
 
+    const uint64_t start = vkf_now();
     send_hello(link, application);
     vkf_stats_count_round_trip(&link->stats);
     if (!vkf_channel_receive(&link->channel, &message, vkf_deadline(VKF_SECONDS(VKF_WELCOME_SECONDS))))
         return false;
+    vkf_stats_log_round_trip(&link->stats, "the welcome", start);
 
     Vkf__Control *control = vkf_control_unpack(&message);
     bool accepted = accept_welcome(instance, control);

@@ -9,6 +9,7 @@
 #include "client_icd/core/object.h"
 #include "client_icd/core/settings.h"
 #include "client_icd/link/cache.h"
+#include "client_icd/link/echo.h"
 #include "client_icd/link/stats.h"
 #include "client_icd/memory/shared.h"
 #include "client_icd/memory/tracker.h"
@@ -26,7 +27,7 @@ struct vkf_link {
     bool receiving; /* that thread needs joining */
     bool inherited; /* this process is a fork of the one that owns the session */
     atomic_bool lost, closing;
-    atomic_uint_least64_t round_trip; /* in nanoseconds; 0 until it is known */
+    struct vkf_echoes echoes;
 
     /* Held from finding host writes until they are sent, so that nobody submits ahead of them. */
     pthread_mutex_t upload_lock;
@@ -38,7 +39,6 @@ struct vkf_link {
     pthread_cond_t changed;
     struct vkf_list waiting; /* of requests */
     uint32_t last_tag;
-    uint64_t timed_calls, quickest_call;
     enum { VKF_READER_THREAD, VKF_READER_NONE, VKF_READER_WAITER } reader; /* see waiting.c */
     pthread_cond_t recalled; /* a waiter needs the receiving thread back */
     struct vkf_spin spin;

@@ -2,6 +2,7 @@
 
 #include "client_icd/link/request.h"
 #include "client_icd/memory/allocation.h"
+#include "client_icd/objects/address.h"
 #include "client_icd/sync/event.h"
 #include "client_icd/sync/queue.h"
 #include "client_icd/wsi/swapchain.h"
@@ -18,6 +19,7 @@ static const struct {
     {VKF_MESSAGE_MEMORY, VK_OBJECT_TYPE_DEVICE_MEMORY, vkf_memory_on_delta},
     {VKF_MESSAGE_EVENT_STATE, VK_OBJECT_TYPE_EVENT, vkf_event_on_state},
     {VKF_MESSAGE_ALLOWANCE, VK_OBJECT_TYPE_DEVICE, vkf_memory_on_allowance},
+    {VKF_MESSAGE_BASE_ADDRESS, VK_OBJECT_TYPE_DEVICE_MEMORY, vkf_address_on_base},
     {VKF_MESSAGE_FRAME_PIECE, VK_OBJECT_TYPE_SWAPCHAIN_KHR, vkf_swapchain_on_piece},
 };
 
@@ -54,6 +56,8 @@ void vkf_notice_handle(struct vkf_link *link, const struct vkf_message *message)
         on_control(link, message, &r);
     else if (message->code == VKF_MESSAGE_REPLY)
         vkf_request_on_reply(link, &r);
+    else if (message->code == VKF_MESSAGE_ECHO)
+        vkf_echo_on_answer(link);
     else
         on_object_notice(link, message->code, &r);
     if (r.error)

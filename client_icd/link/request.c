@@ -63,16 +63,6 @@ static bool open_reply(struct vkf_request *request)
     return request->status == VK_SUCCESS;
 }
 
-/* A call's time includes the driver's, which for vkCreateDevice is long. The quickest of several is the link's. */
-static void note_duration(struct vkf_link *link, uint64_t elapsed)
-{
-    enum { ENOUGH_CALLS = 4 };
-
-    link->quickest_call = link->timed_calls ? VKF_MIN(link->quickest_call, elapsed) : elapsed;
-    if (++link->timed_calls >= ENOUGH_CALLS)
-        link->round_trip = link->quickest_call;
-}
-
 bool vkf_request_call(struct vkf_request *request)
 {
     struct vkf_link *link = request->link;
@@ -84,16 +74,15 @@ bool vkf_request_call(struct vkf_request *request)
     pthread_mutex_unlock(&link->state_lock);
 
     const uint64_t start = vkf_now();
+    vkf_echo_send(link);
     request->status = transmit(request, request->tag, VKF_FLUSH);
     if (request->status == VK_SUCCESS)
         request->status = vkf_link_wait_uncounted(link, is_answered, request, UINT64_MAX);
 
-    const uint64_t elapsed = vkf_now() - start;
     pthread_mutex_lock(&link->state_lock);
     vkf_list_remove(&request->node);
-    if (request->answered)
-        note_duration(link, elapsed);
     pthread_mutex_unlock(&link->state_lock);
+    vkf_stats_log_round_trip(&link->stats, vkf_opcode_name(request->opcode), start);
     return open_reply(request);
 }
 

@@ -9,6 +9,7 @@
 
 #include "client_icd/link/link.h"
 #include "protocol/support/log.h"
+#include "protocol/support/system.h"
 
 struct round_trips {
     const char *function;
@@ -22,6 +23,7 @@ void vkf_stats_init(struct vkf_stats *stats)
     const char *path = secure_getenv("VKFERRY_STATS");
 
     stats->path = path && *path ? strdup(path) : NULL;
+    stats->logs_round_trips = vkf_log_enabled(VKF_LOG_DEBUG);
 }
 
 void vkf_stats_finish(struct vkf_stats *stats)
@@ -48,6 +50,12 @@ void vkf_stats_count_round_trip(struct vkf_stats *stats)
         }
     }
     vkf_array_push(&stats->round_trips, &((struct round_trips){current_function, 1}));
+}
+
+void vkf_stats_log_round_trip(const struct vkf_stats *stats, const char *awaited, uint64_t start)
+{
+    if (VKF_UNLIKELY(stats->logs_round_trips) && current_function)
+        vkf_debug("%s waited %" PRIu64 " us for %s", current_function, (vkf_now() - start) / 1000, awaited);
 }
 
 static int most_first(const void *left, const void *right)

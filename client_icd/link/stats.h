@@ -18,6 +18,7 @@ enum vkf_mapped { VKF_MAPPED_SHARED, VKF_MAPPED_TRACKED, VKF_MAPPED_COMPARED, VK
 
 struct vkf_stats {
     char *path;                            /* NULL if nobody asked */
+    bool logs_round_trips;                 /* VKFERRY_LOG=debug */
     atomic_uint_least64_t calls, commands; /* the first is kept only if somebody asked */
     struct vkf_array round_trips;          /* by function, under the link's state lock */
     struct vkf_frame_stats frames;
@@ -32,5 +33,8 @@ void vkf_enter(const void *dispatchable, const char *function);
 
 /* Charges one to the function that this thread is in. The caller has the state lock. */
 void vkf_stats_count_round_trip(struct vkf_stats *stats);
+
+/* Tells the debug log that this thread has waited since `start`, and for what. The caller has no lock. */
+void vkf_stats_log_round_trip(const struct vkf_stats *stats, const char *awaited, uint64_t start);
 
 void vkf_stats_write(struct vkf_link *link);

@@ -151,16 +151,20 @@ static VkResult await(struct vkf_link *link, struct wait wait, uint64_t timeout,
 {
     pthread_mutex_lock(&link->state_lock);
     bool done = wait.ready(wait.context);
+    const bool is_trip = !done && !link->lost && timeout && counted;
+    const uint64_t start = is_trip && link->stats.logs_round_trips ? vkf_now() : 0;
     if (!done && !link->lost) {
         int cancel_state;
         pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-        if (timeout && counted)
+        if (is_trip)
             vkf_stats_count_round_trip(&link->stats);
         done = timeout ? block(link, wait, timeout) : look(link, wait);
         pthread_setcancelstate(cancel_state, NULL);
     }
     const VkResult result = link->lost ? VK_ERROR_DEVICE_LOST : done ? VK_SUCCESS : VK_TIMEOUT;
     pthread_mutex_unlock(&link->state_lock);
+    if (is_trip)
+        vkf_stats_log_round_trip(&link->stats, "the device", start);
 
     /* A program that polls must not starve the thread that brings the news. */
     if (result == VK_TIMEOUT && !timeout)

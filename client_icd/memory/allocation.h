@@ -13,6 +13,8 @@ struct vkf_memory {
     struct vkf_shared_range shared;
     struct vkf_mirror mirror;
     struct vkf_exposure exposure;
+    atomic_bool asked_for_base;
+    atomic_uint_least64_t base_address; /* 0 until the worker has reported it */
 };
 
 VKF_DEFINE_CAST(memory, VkDeviceMemory, DEVICE_MEMORY)
@@ -28,6 +30,10 @@ VkfSpan vkf_memory_span(VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize
 
 /* Whether the allocation with that id exists and has ever been mapped. Takes the link's memory lock. */
 bool vkf_memory_is_mirrored(uint64_t id);
+
+/* The program is all but sure to read that many bytes of it, and may map it only after the device has written them. If
+ * they are most of it, mirrors it now, so that the writes come with their completion. */
+void vkf_memory_expect_mapping(VkDeviceMemory handle, VkDeviceSize size);
 
 /* From now on any work may read and write any of it. */
 void vkf_memory_expose(VkDeviceMemory handle);

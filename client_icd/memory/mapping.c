@@ -67,6 +67,25 @@ void vkf_memory_on_delta(struct vkf_object *object, struct vkf_reader *r)
         vkf_reader_fail(r, "it changes memory that has no mirror");
 }
 
+static bool device_may_have_written(const struct vkf_mirror *mirror)
+{
+    return vkf_page_set_has(&mirror->shadowed, 0) ||
+           vkf_page_set_run_end(&mirror->shadowed, 0, mirror->size) < mirror->size;
+}
+
+void vkf_memory_expect_mapping(VkDeviceMemory handle, VkDeviceSize size)
+{
+    struct vkf_memory *memory = vkf_memory_from(handle);
+    if (!memory || !memory->mirror.memory || size <= memory->size / 2)
+        return;
+
+    bool fetching;
+    pthread_mutex_lock(&memory->base.link->upload_lock);
+    if (!memory->mirror.bytes && !device_may_have_written(&memory->mirror))
+        vkf_mirror_open(&memory->mirror, &fetching);
+    pthread_mutex_unlock(&memory->base.link->upload_lock);
+}
+
 /* These two cover the whole allocation and outlive the mapping, so only the first one costs anything. */
 
 static uint8_t *map_shared(struct vkf_memory *memory)
@@ -86,7 +105,8 @@ static uint8_t *map_mirror(struct vkf_memory *memory)
         return memory->mirror.bytes;
 
     pthread_mutex_lock(&link->upload_lock);
-    vkf_mirror_open(&memory->mirror, &fetching);
+    if (!memory->mirror.bytes)
+        vkf_mirror_open(&memory->mirror, &fetching);
     pthread_mutex_unlock(&link->upload_lock);
     /* The reply follows the contents. Waiting for it outside the lock lets other threads go on submitting. */
     if (fetching)

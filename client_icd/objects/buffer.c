@@ -1,6 +1,6 @@
 #include "client_icd/link/link.h"
 #include "client_icd/memory/allocation.h"
-#include "client_icd/objects/resource.h"
+#include "client_icd/objects/address.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
 #include "protocol/link/messages.h"
@@ -42,38 +42,70 @@ static void describe(struct vkf_buffer *buffer, const VkBufferCreateInfo *info)
         buffer->families |= UINT64_C(1) << info->pQueueFamilyIndices[i] % 64;
     buffer->has_address = buffer->usage & (VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT |
                                            VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR);
+
+    const struct vkf_device *device = buffer->resource.base.device;
+    const bool plain = !info->flags && !device->base.link->settings.no_caches;
+    buffer->lies_at_offset =
+        plain && buffer->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT && device->addresses_buffers;
+    buffer->is_for_reading_back = plain && buffer->usage == VK_BUFFER_USAGE_TRANSFER_DST_BIT;
 }
 
-/* A granule of 0 means that the worker has found no rule. */
-static struct vkf_size_rule size_rule(VkDevice device, const VkBufferCreateInfo *info)
+/* The rule that came with the device. */
+static const VkfBufferRule *class_rule(const struct vkf_device *device, const VkBufferCreateInfo *info)
 {
-    struct vkf_size_rules *rules = &vkf_device_from(device)->size_rules;
-    const struct vkf_size_rule *known = vkf_size_rules_find(rules, info);
-    if (known)
-        return *known;
+    const VkfBufferClasses *classes = &device->buffer_classes;
 
-    struct vkf_size_rule rule = {.usage = info->usage};
-    VkBufferCreateInfo any = *info;
-    any.size = 1;
-    if (vkf_ask_MeasureBuffer(device, &any, VK_TRUE, &rule.needs, &rule.granule) != VK_SUCCESS)
-        return (struct vkf_size_rule){0};
-    vkf_size_rules_add(rules, info, rule);
-    return rule;
+    if (info->pNext || info->flags || info->usage & ~device->surveyed_usages)
+        return NULL;
+    for (size_t i = 0; i < VKF_COUNT(classes->usages); i++) {
+        if (info->usage & classes->usages[i])
+            return &classes->rules[i];
+    }
+    return NULL;
+}
+
+static bool apply_rule(const VkfBufferRule *rule, VkDeviceSize size, VkfNeeds *needs)
+{
+    if (size > rule->limit)
+        return false;
+    *needs = rule->least;
+    needs->requirements.size = vkf_round_up(size, rule->least.requirements.size);
+    return true;
 }
 
 /* Buffers that differ only in size share one answer where the worker has found the driver's rule for sizes. */
+static bool predict(VkDevice device, const VkBufferCreateInfo *info, VkfNeeds *needs)
+{
+    const VkfBufferRule *known = class_rule(vkf_device_from(device), info);
+    if (known)
+        return apply_rule(known, info->size, needs);
+    if (info->size > VKF_PREDICTED_BUFFER_SIZE || vkf_link_of(device)->settings.no_caches ||
+        VKF_FIND(info->pNext, BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO))
+        return false;
+
+    VkfBufferRule rule;
+    VkBufferCreateInfo any = *info;
+    any.size = 1;
+    return vkf_ask_MeasureBuffer(device, &any, VK_TRUE, &rule) == VK_SUCCESS && apply_rule(&rule, info->size, needs);
+}
+
+/* Measuring makes such a buffer on the server, so it also shows whether this one can be made. */
 static VkResult measure(VkDevice device, const VkBufferCreateInfo *info, VkfNeeds *needs)
 {
-    if (info->size <= VKF_PREDICTED_BUFFER_SIZE && !vkf_link_of(device)->settings.no_caches &&
-        !VKF_FIND(info->pNext, BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO)) {
-        const struct vkf_size_rule rule = size_rule(device, info);
-        if (rule.granule) {
-            *needs = rule.needs;
-            needs->requirements.size = vkf_round_up(info->size, rule.granule);
-            return VK_SUCCESS;
-        }
-    }
-    return vkf_ask_MeasureBuffer(device, info, VK_FALSE, needs, &(VkDeviceSize){0});
+    VkfBufferRule rule = {0};
+    VkResult result = vkf_ask_MeasureBuffer(device, info, VK_FALSE, &rule);
+
+    *needs = rule.least;
+    return result;
+}
+
+static VkResult create_twin(VkDevice device, const VkBufferCreateInfo *info, VkfNeeds *needs, VkBuffer *handle)
+{
+    if (predict(device, info, needs))
+        return vkf_send_CreatePredictedBuffer(device, info, &needs->requirements, handle);
+
+    VkResult result = measure(device, info, needs);
+    return result == VK_SUCCESS ? vkf_send_CreateBuffer(device, info, handle) : result;
 }
 
 static void destroy_buffer(struct vkf_object *object)
@@ -90,11 +122,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateBuffer(VkDevice device, const VkBufferC
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     describe(buffer, pCreateInfo);
-    /* Measuring makes such a buffer on the server, so it also shows whether this one can be made. */
-    VkResult result = measure(device, pCreateInfo, &buffer->needs);
-    if (result == VK_SUCCESS)
-        result = vkf_send_CreateBuffer(device, pCreateInfo, pBuffer);
-    return vkf_object_created(&buffer->resource.base, result, pBuffer);
+    return vkf_object_created(&buffer->resource.base, create_twin(device, pCreateInfo, &buffer->needs, pBuffer),
+                              pBuffer);
 }
 
 VKAPI_ATTR void VKAPI_CALL vkf_GetBufferMemoryRequirements2(VkDevice device,
@@ -121,7 +150,8 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceBufferMemoryRequirements(VkDevice device
 {
     VkfNeeds needs = {0};
 
-    measure(device, pInfo->pCreateInfo, &needs);
+    if (!predict(device, pInfo->pCreateInfo, &needs))
+        measure(device, pInfo->pCreateInfo, &needs);
     vkf_needs_report(device, &needs, pRequirements);
 }
 
@@ -149,36 +179,47 @@ static void remake_if_shared(VkDevice device, VkBuffer handle, VkDeviceMemory me
     vkf_send_RemakeBuffer(device, handle, &info);
 }
 
+/* Once the binding has been sent. */
 static void note_binding(VkBuffer handle, VkDeviceMemory memory, VkDeviceSize offset)
 {
     struct vkf_buffer *buffer = vkf_buffer_from(handle);
     if (!buffer)
         return;
 
+    buffer->memory = memory;
+    buffer->offset = offset;
     buffer->resource.span = vkf_memory_span(memory, offset, buffer->size);
-    if (buffer->has_address)
+    if (buffer->has_address) {
         vkf_expose(buffer->resource.base.device, &buffer->exposure, buffer->resource.span, VKF_ROUTE_ADDRESS);
+        vkf_address_on_bound(buffer);
+    }
+    if (buffer->is_for_reading_back)
+        vkf_memory_expect_mapping(memory, buffer->needs.requirements.size);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory,
                                                     VkDeviceSize memoryOffset)
 {
     remake_if_shared(device, buffer, memory);
+
+    VkResult result = vkf_send_BindBufferMemory(device, buffer, memory, memoryOffset);
+
     note_binding(buffer, memory, memoryOffset);
-    return vkf_send_BindBufferMemory(device, buffer, memory, memoryOffset);
+    return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_BindBufferMemory2(VkDevice device, uint32_t count,
                                                      const VkBindBufferMemoryInfo *pBindInfos)
 {
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < count; i++)
         remake_if_shared(device, pBindInfos[i].buffer, pBindInfos[i].memory);
-        note_binding(pBindInfos[i].buffer, pBindInfos[i].memory, pBindInfos[i].memoryOffset);
-    }
 
     VkResult result = vkf_send_BindBufferMemory2(device, count, pBindInfos);
-    for (uint32_t i = 0; i < count; i++)
+
+    for (uint32_t i = 0; i < count; i++) {
+        note_binding(pBindInfos[i].buffer, pBindInfos[i].memory, pBindInfos[i].memoryOffset);
         vkf_binding_report(pBindInfos[i].pNext, result);
+    }
     return result;
 }
 

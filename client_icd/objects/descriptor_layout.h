@@ -15,6 +15,7 @@ struct vkf_descriptor_layout {
     struct vkf_object base;
     bool variable; /* the last binding's count is chosen for each set */
     uint64_t descriptor_count;
+    uint64_t digest[2]; /* of its create info if it is for descriptor buffers, or else its id */
     uint32_t binding_count;
     struct vkf_binding bindings[]; /* by number */
 };

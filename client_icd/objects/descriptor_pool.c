@@ -1,9 +1,11 @@
 /* Descriptor pools. Programs allocate until a pool fails and then make another, so the failure must come from the call.
  *
  * The client keeps the pool's accounts. An allocation that Vulkan guarantees goes without waiting; any other waits for
- * the driver's own verdict, since drivers differ in how much more they allow. */
+ * the driver's own verdict, since drivers differ in how much more they allow. Fragmentation voids the guarantee, but
+ * the worker makes up for it with further pools where it can. */
 #include <stdlib.h>
 
+#include "client_icd/link/link.h"
 #include "client_icd/objects/descriptor_set.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
@@ -21,6 +23,7 @@ struct vkf_descriptor_pool {
     struct vkf_list sets;
     /* Since the last reset. A pool can only be fragmented if it is both. */
     bool has_freed, is_mixed;
+    bool has_annexes;
     uint64_t first_layout;
     uint32_t account_count;
     struct account accounts[]; /* the last one takes the types that the pool lacks */
@@ -67,7 +70,7 @@ static bool is_guaranteed(const struct vkf_descriptor_pool *pool)
         if (pool->accounts[i].used > pool->accounts[i].capacity)
             return false;
     }
-    return !(pool->has_freed && pool->is_mixed);
+    return pool->has_annexes || !(pool->has_freed && pool->is_mixed);
 }
 
 static void destroy_set(struct vkf_object *object)
@@ -111,6 +114,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateDescriptorPool(VkDevice device, const V
     const VkDescriptorPoolInlineUniformBlockCreateInfo *blocks =
         VKF_FIND(pCreateInfo->pNext, DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO);
     vkf_list_init(&pool->sets);
+    pool->has_annexes = pCreateInfo->flags == VK_DESCRIPTOR_POOL_CREATE_FREE_DESCRIPTOR_SET_BIT &&
+                        !pCreateInfo->pNext && !pool->base.link->settings.no_caches;
     add_capacity(pool, SETS, pCreateInfo->maxSets);
     /* Room for mutable descriptors of listed types guarantees nothing to a binding with other types. */
     bool lists_types = VKF_FIND(pCreateInfo->pNext, MUTABLE_DESCRIPTOR_TYPE_CREATE_INFO_EXT);

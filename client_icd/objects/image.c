@@ -4,12 +4,6 @@
 #include "generated/entry_points.h"
 #include "generated/remote.h"
 
-static bool has_one_color_plane(VkFormat format)
-{
-    return format < VK_FORMAT_D16_UNORM ||
-           (format > VK_FORMAT_D32_SFLOAT_S8_UINT && format <= VK_FORMAT_ASTC_12x12_SRGB_BLOCK);
-}
-
 VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateImage(VkDevice device, const VkImageCreateInfo *pCreateInfo,
                                                const VkAllocationCallbacks *pAllocator VKF_UNUSED, VkImage *pImage)
 {
@@ -20,30 +14,29 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateImage(VkDevice device, const VkImageCre
     pCreateInfo = vkf_swapchain_image_info(pCreateInfo);
     image->format = pCreateInfo->format;
     image->layers = pCreateInfo->arrayLayers;
-    image->disjoint = pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT;
-    image->has_layout = pCreateInfo->tiling == VK_IMAGE_TILING_LINEAR && has_one_color_plane(image->format);
     /* Measuring makes such an image on the server, so it also shows whether this one can be made. */
-    VkResult result = vkf_ask_MeasureImage(device, pCreateInfo, image->has_layout, &image->needs, &image->first_layout);
+    VkResult result = vkf_ask_MeasureImage(device, pCreateInfo, &image->measured);
     if (result == VK_SUCCESS)
         result = vkf_send_CreateImage(device, pCreateInfo, pImage);
     return vkf_object_created(&image->resource.base, result, pImage);
 }
 
-static void translate_types(VkDevice device, VkMemoryRequirements2 *requirements)
+/* The aspect is ignored, and may be garbage, unless the planes are bound one by one. */
+static const VkfNeeds *needs_of(const VkfPlanes *measured, VkImageAspectFlags aspect)
 {
-    uint32_t *bits = &requirements->memoryRequirements.memoryTypeBits;
+    size_t plane = aspect == VK_IMAGE_ASPECT_PLANE_2_BIT ? 2 : aspect == VK_IMAGE_ASPECT_PLANE_1_BIT;
 
-    *bits = vkf_memory_types_offered(&vkf_device_from(device)->physical->memory, *bits);
+    return &measured->planes[plane < measured->bindingCount ? plane : 0].needs;
 }
 
 VKAPI_ATTR void VKAPI_CALL vkf_GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirementsInfo2 *pInfo,
                                                            VkMemoryRequirements2 *pRequirements)
 {
     const struct vkf_image *image = vkf_image_from(pInfo->image);
+    const VkImagePlaneMemoryRequirementsInfo *plane = VKF_FIND(pInfo->pNext, IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
 
-    vkf_needs_report(device, image ? &image->needs : &(VkfNeeds){0}, pRequirements);
-    if (image && image->disjoint && vkf_ask_GetImageMemoryRequirements2(device, pInfo, pRequirements) == VK_SUCCESS)
-        translate_types(device, pRequirements);
+    vkf_needs_report(device, image ? needs_of(&image->measured, plane ? plane->planeAspect : 0) : &(VkfNeeds){0},
+                     pRequirements);
 }
 
 VKAPI_ATTR void VKAPI_CALL vkf_GetImageMemoryRequirements(VkDevice device, VkImage image,
@@ -59,30 +52,60 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetDeviceImageMemoryRequirements(VkDevice device,
                                                                 const VkDeviceImageMemoryRequirements *pInfo,
                                                                 VkMemoryRequirements2 *pRequirements)
 {
-    vkf_needs_report(device, &(VkfNeeds){0}, pRequirements);
-    vkf_ask_GetDeviceImageMemoryRequirements(device, pInfo, pRequirements);
-    translate_types(device, pRequirements);
+    VkfPlanes measured = {0};
+
+    /* The same question as that of vkCreateImage, which is likely to follow. */
+    VkResult result = vkf_ask_MeasureImage(device, pInfo->pCreateInfo, &measured);
+    vkf_needs_report(device, needs_of(&measured, pInfo->planeAspect), pRequirements);
+
+    /* A driver may have an answer for an image that it has no room to make. */
+    uint32_t *types = &pRequirements->memoryRequirements.memoryTypeBits;
+    if (result != VK_SUCCESS && vkf_ask_GetDeviceImageMemoryRequirements(device, pInfo, pRequirements) == VK_SUCCESS)
+        *types = vkf_memory_types_offered(&vkf_device_from(device)->physical->memory, *types);
 }
 
-VKAPI_ATTR void VKAPI_CALL vkf_GetImageSubresourceLayout(VkDevice device, VkImage handle,
-                                                         const VkImageSubresource *pSubresource,
-                                                         VkSubresourceLayout *pLayout)
+static bool find_layout(VkImage handle, const VkImageSubresource *wanted, VkSubresourceLayout *layout)
 {
     const struct vkf_image *image = vkf_image_from(handle);
 
-    *pLayout = image ? image->first_layout : (VkSubresourceLayout){0};
-    if (image && (!image->has_layout || pSubresource->mipLevel || pSubresource->arrayLayer))
-        vkf_ask_GetImageSubresourceLayout(device, handle, pSubresource, pLayout);
+    *layout = (VkSubresourceLayout){0};
+    if (!image)
+        return true;
+    for (size_t i = 0; !wanted->mipLevel && !wanted->arrayLayer && i < VKF_COUNT(image->measured.planes); i++) {
+        if (image->measured.planes[i].aspect == wanted->aspectMask) {
+            *layout = image->measured.planes[i].layout;
+            return true;
+        }
+    }
+    return false;
 }
+
+VKAPI_ATTR void VKAPI_CALL vkf_GetImageSubresourceLayout(VkDevice device, VkImage image,
+                                                         const VkImageSubresource *pSubresource,
+                                                         VkSubresourceLayout *pLayout)
+{
+    if (!find_layout(image, pSubresource, pLayout))
+        vkf_ask_GetImageSubresourceLayout(device, image, pSubresource, pLayout);
+}
+
+#ifdef VK_EXT_host_image_copy
+VKAPI_ATTR void VKAPI_CALL vkf_GetImageSubresourceLayout2(VkDevice device, VkImage image,
+                                                          const VkImageSubresource2EXT *pSubresource,
+                                                          VkSubresourceLayout2EXT *pLayout)
+{
+    if (pLayout->pNext || !find_layout(image, &pSubresource->imageSubresource, &pLayout->subresourceLayout))
+        vkf_ask_GetImageSubresourceLayout2(device, image, pSubresource, pLayout);
+}
+#endif
 
 static void note_binding(VkImage handle, VkDeviceMemory memory, VkDeviceSize offset)
 {
     struct vkf_image *image = vkf_image_from(handle);
 
-    if (image && image->disjoint)
+    if (image && image->measured.bindingCount > 1)
         vkf_memory_expose(memory);
     else if (image)
-        image->resource.span = vkf_memory_span(memory, offset, image->needs.requirements.size);
+        image->resource.span = vkf_memory_span(memory, offset, image->measured.planes[0].needs.requirements.size);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory,

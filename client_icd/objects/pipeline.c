@@ -2,6 +2,7 @@
 #include "client_icd/core/device.h"
 #include "client_icd/link/request.h"
 #include "client_icd/objects/batch.h"
+#include "client_icd/objects/pipeline_cache.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
 #include "protocol/codec/feedback.h"
@@ -35,9 +36,23 @@ struct create_info {
 
 struct batch {
     struct vkf_batch made;
+    VkPipelineCache cache;
     const void *infos;
     size_t info_size;
+    struct vkf_request request;
 };
+
+/* On success the caller encodes the request, and submit_batch() follows. */
+static bool begin_batch(struct batch *batch, uint32_t opcode, VkDevice device, uint32_t count, VkPipeline *handles)
+{
+    batch->made = (struct vkf_batch){device, VK_OBJECT_TYPE_PIPELINE, count, handles, NULL};
+    if (!vkf_batch_begin(&batch->made)) {
+        vkf_batch_end(&batch->made, VK_ERROR_OUT_OF_HOST_MEMORY, true);
+        return false;
+    }
+    vkf_request_init(&batch->request, device, opcode);
+    return true;
+}
 
 static struct create_info info_at(const struct batch *batch, uint32_t index)
 {
@@ -58,16 +73,20 @@ static bool asks_about_outcome(const struct batch *batch)
     return vkf_link_of(batch->made.device)->settings.no_async;
 }
 
-static VkResult submit_batch(struct batch *batch, struct vkf_request *request)
+static VkResult submit_batch(struct batch *batch)
 {
+    struct vkf_request *request = &batch->request;
+
     if (!asks_about_outcome(batch)) {
         VkResult result = vkf_request_send(request);
+        vkf_pipeline_cache_changed(batch->cache);
         vkf_link_flush(request->link);
         return vkf_batch_end(&batch->made, result, result != VK_SUCCESS);
     }
 
     VkResult result = VK_SUCCESS;
     bool answered = vkf_request_call(request);
+    vkf_pipeline_cache_changed(batch->cache);
     if (answered) {
         /* The replies for all kinds of pipeline are alike. */
         result = vkf_get_reply_CreateComputePipelines(&request->reply, NULL, VK_NULL_HANDLE, batch->made.count, NULL,
@@ -83,10 +102,9 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateGraphicsPipelines(VkDevice device, VkPi
                                                            const VkAllocationCallbacks *pAllocator VKF_UNUSED,
                                                            VkPipeline *pPipelines)
 {
-    struct batch batch = {
-        {device, VK_OBJECT_TYPE_PIPELINE, count, pPipelines, NULL}, pCreateInfos, sizeof *pCreateInfos};
-    if (!vkf_batch_begin(&batch.made))
-        return vkf_batch_end(&batch.made, VK_ERROR_OUT_OF_HOST_MEMORY, true);
+    struct batch batch = {.cache = cache, .infos = pCreateInfos, .info_size = sizeof *pCreateInfos};
+    if (!begin_batch(&batch, VKF_OP_CreateGraphicsPipelines, device, count, pPipelines))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     for (const VkGraphicsPipelineCreateInfo *info = pCreateInfos; info < pCreateInfos + count; info++) {
         bool has_stages = vkf_pipeline_reads(&vkf_client_oracle, info) & VKF_READS_STAGES;
@@ -94,10 +112,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateGraphicsPipelines(VkDevice device, VkPi
             note_stage(device, &info->pStages[i]);
     }
 
-    struct vkf_request request;
-    vkf_request_init(&request, device, VKF_OP_CreateGraphicsPipelines);
-    vkf_put_CreateGraphicsPipelines(&request.writer, device, cache, count, pCreateInfos, pPipelines);
-    return submit_batch(&batch, &request);
+    vkf_put_CreateGraphicsPipelines(&batch.request.writer, device, cache, count, pCreateInfos, pPipelines);
+    return submit_batch(&batch);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
@@ -105,18 +121,15 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateComputePipelines(VkDevice device, VkPip
                                                           const VkAllocationCallbacks *pAllocator VKF_UNUSED,
                                                           VkPipeline *pPipelines)
 {
-    struct batch batch = {
-        {device, VK_OBJECT_TYPE_PIPELINE, count, pPipelines, NULL}, pCreateInfos, sizeof *pCreateInfos};
-    if (!vkf_batch_begin(&batch.made))
-        return vkf_batch_end(&batch.made, VK_ERROR_OUT_OF_HOST_MEMORY, true);
+    struct batch batch = {.cache = cache, .infos = pCreateInfos, .info_size = sizeof *pCreateInfos};
+    if (!begin_batch(&batch, VKF_OP_CreateComputePipelines, device, count, pPipelines))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     for (uint32_t i = 0; i < count; i++)
         note_stage(device, &pCreateInfos[i].stage);
 
-    struct vkf_request request;
-    vkf_request_init(&request, device, VKF_OP_CreateComputePipelines);
-    vkf_put_CreateComputePipelines(&request.writer, device, cache, count, pCreateInfos, pPipelines);
-    return submit_batch(&batch, &request);
+    vkf_put_CreateComputePipelines(&batch.request.writer, device, cache, count, pCreateInfos, pPipelines);
+    return submit_batch(&batch);
 }
 
 /* Tracing rays follows addresses in any case, so the shaders need no look. */
@@ -126,14 +139,12 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_CreateRayTracingPipelines(VkDevice device, Vk
                                                              const VkAllocationCallbacks *pAllocator VKF_UNUSED,
                                                              VkPipeline *pPipelines)
 {
-    struct batch batch = {
-        {device, VK_OBJECT_TYPE_PIPELINE, count, pPipelines, NULL}, pCreateInfos, sizeof *pCreateInfos};
-    if (!vkf_batch_begin(&batch.made))
-        return vkf_batch_end(&batch.made, VK_ERROR_OUT_OF_HOST_MEMORY, true);
+    struct batch batch = {.cache = cache, .infos = pCreateInfos, .info_size = sizeof *pCreateInfos};
+    if (!begin_batch(&batch, VKF_OP_CreateRayTracingPipelines, device, count, pPipelines))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    struct vkf_request request;
-    vkf_request_init(&request, device, VKF_OP_CreateRayTracingPipelines);
-    vkf_put_CreateRayTracingPipelines(&request.writer, device, VK_NULL_HANDLE, cache, count, pCreateInfos, pPipelines);
-    VkResult result = submit_batch(&batch, &request);
+    vkf_put_CreateRayTracingPipelines(&batch.request.writer, device, VK_NULL_HANDLE, cache, count, pCreateInfos,
+                                      pPipelines);
+    VkResult result = submit_batch(&batch);
     return operation && result == VK_SUCCESS ? VK_OPERATION_NOT_DEFERRED_KHR : result;
 }

@@ -17,6 +17,11 @@ struct vkf_buffer {
     VkfNeeds needs;    /* with the real device's memory types */
     bool wide_usage;   /* given in the chain */
     bool has_address;
+    bool is_for_reading_back; /* the device can do nothing with it but copy into it */
+    bool lies_at_offset;      /* its address may follow from the two below */
+    VkDeviceMemory memory;
+    VkDeviceSize offset;
+    atomic_uint_least64_t address; /* 0 until the program has asked */
     struct vkf_exposure exposure;
 };
 
@@ -24,10 +29,7 @@ struct vkf_image {
     struct vkf_resource resource;
     VkFormat format;
     uint32_t layers;
-    bool disjoint;
-    VkfNeeds needs; /* unless disjoint */
-    bool has_layout;
-    VkSubresourceLayout first_layout;
+    VkfPlanes measured; /* with the real device's memory types */
 };
 
 struct vkf_image_view {

@@ -6,8 +6,6 @@
 #include "generated/remote.h"
 #include "protocol/support/system.h"
 
-#define SLOW_ROUND_TRIP VKF_MILLISECONDS(3)
-
 /* A program that gives a wait less time than this may well want to see it run out. */
 #define PATIENT_TIMEOUT VKF_SECONDS(1)
 
@@ -25,7 +23,7 @@ static bool may_lead_further(const struct vkf_queue *queue)
     const uint64_t back = lead - FIRST_LEAD;
     return back < VKF_MIN(queue->reached, VKF_COUNT(queue->reached_at)) &&
            vkf_now() - queue->reached_at[(queue->reached - back) % VKF_COUNT(queue->reached_at)] <
-               2 * queue->base.link->round_trip;
+               2 * vkf_slow_round_trip(queue->base.link);
 }
 
 static bool writes_mapped_memory(const struct vkf_submission *submission)
@@ -37,17 +35,54 @@ static bool writes_mapped_memory(const struct vkf_submission *submission)
     return false;
 }
 
+/* Queues may share the hardware, so work that waits for an event may hold up another queue's. The program's
+ * vkSetEvent would then be stuck in the stream behind the wait. */
+static bool other_queue_names_events(const struct vkf_queue *own)
+{
+    const struct vkf_device *device = own->base.device;
+
+    for (uint32_t i = 0; device->gated_count && i < device->queue_count; i++) {
+        vkf_list_for_each (node, &device->queues[i]->pending) {
+            if (device->queues[i] != own && VKF_CONTAINER_OF(node, struct vkf_submission, node)->events.count)
+                return true;
+        }
+    }
+    return false;
+}
+
+static const struct vkf_submission *oldest_of(const struct vkf_queue *queue)
+{
+    return queue && !vkf_list_is_empty(&queue->pending)
+               ? VKF_CONTAINER_OF(queue->pending.next, struct vkf_submission, node)
+               : NULL;
+}
+
 /* The serial of the queue's oldest pending submission if it may be taken as finished, or 0. */
 static uint64_t assumable(const struct vkf_queue *queue)
 {
     /* The program's next write to shared pages would reach work that is still reading them. */
-    if (!queue || vkf_list_is_empty(&queue->pending) || queue->base.link->shared.range_count)
+    if (queue->base.link->shared.range_count)
         return 0;
 
-    const struct vkf_submission *oldest = VKF_CONTAINER_OF(queue->pending.next, struct vkf_submission, node);
-    bool unobservable = oldest->point.serial <= queue->dispatched && !oldest->events.count &&
-                        vkf_submission_is_released(oldest) && !writes_mapped_memory(oldest);
+    const struct vkf_submission *oldest = oldest_of(queue);
+    bool unobservable = oldest && oldest->point.serial <= queue->dispatched && !oldest->events.count &&
+                        vkf_submission_is_released(oldest) && !writes_mapped_memory(oldest) &&
+                        !other_queue_names_events(queue);
+
     return unobservable ? oldest->point.serial : 0;
+}
+
+/* The queue whose oldest submission this one's waits for, directly or through others. Itself if there is none. */
+static struct vkf_queue *head_of_chain(struct vkf_queue *queue)
+{
+    /* A chain that is longer is a circle. */
+    for (uint32_t left = queue->base.device->queue_count; left && oldest_of(queue); left--) {
+        struct vkf_point signaller = vkf_submission_awaits(oldest_of(queue));
+        if (!signaller.queue)
+            break;
+        queue = signaller.queue;
+    }
+    return queue;
 }
 
 struct attempt {
@@ -65,8 +100,12 @@ static bool can_proceed(void *context)
         return true;
 
     struct vkf_point awaited = goal->awaited(goal->context);
-    if (!vkf_point_has_passed(awaited) && may_lead_further(awaited.queue))
-        attempt->next = (struct vkf_point){awaited.queue, assumable(awaited.queue)};
+    if (vkf_point_has_passed(awaited))
+        return false;
+
+    struct vkf_queue *queue = head_of_chain(awaited.queue);
+    if (may_lead_further(queue))
+        attempt->next = (struct vkf_point){queue, assumable(queue)};
     return attempt->next.serial;
 }
 
@@ -90,8 +129,9 @@ VkResult vkf_wait_running_ahead(struct vkf_link *link, const struct vkf_goal *go
     VkResult (*wait)(struct vkf_link *, bool (*)(void *), void *, uint64_t) =
         goal->uncounted ? vkf_link_wait_uncounted : vkf_link_wait;
 
-    if (link->round_trip < SLOW_ROUND_TRIP || timeout < PATIENT_TIMEOUT || link->settings.no_run_ahead ||
-        link->settings.no_async)
+    if (timeout >= PATIENT_TIMEOUT && vkf_echo_send(link))
+        vkf_link_flush(link);
+    if (timeout < PATIENT_TIMEOUT || !vkf_slow_round_trip(link))
         return wait(link, goal->ready, goal->context, timeout);
 
     struct attempt attempt = {.goal = goal};

@@ -90,7 +90,7 @@ static bool have_values(void *context)
     return reached == info->semaphoreCount || (reached && info->flags & VK_SEMAPHORE_WAIT_ANY_BIT);
 }
 
-static struct vkf_point find_signaller(const struct vkf_semaphore *semaphore, uint64_t value)
+struct vkf_point vkf_timeline_signaller(const struct vkf_semaphore *semaphore, uint64_t value)
 {
     const struct vkf_device *device = semaphore->base.device;
     struct vkf_point found = {0};
@@ -120,7 +120,7 @@ static struct vkf_point first_signaller(void *context)
     for (uint32_t i = 0; i < info->semaphoreCount; i++) {
         const struct vkf_semaphore *semaphore = vkf_semaphore_from(info->pSemaphores[i]);
         if (semaphore && semaphore->value < info->pValues[i])
-            return find_signaller(semaphore, info->pValues[i]);
+            return vkf_timeline_signaller(semaphore, info->pValues[i]);
     }
     return (struct vkf_point){0};
 }

@@ -13,3 +13,6 @@ struct vkf_semaphore {
 };
 
 VKF_DEFINE_CAST(semaphore, VkSemaphore, SEMAPHORE)
+
+/* The pending submission that first brings the timeline to that value, or a zeroed point. Under the state lock. */
+struct vkf_point vkf_timeline_signaller(const struct vkf_semaphore *semaphore, uint64_t value);

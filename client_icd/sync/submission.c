@@ -156,13 +156,27 @@ VkResult vkf_submission_announce(struct vkf_submission *submission, VkFence fenc
     return result;
 }
 
-bool vkf_submission_is_released(const struct vkf_submission *submission)
+static const struct vkf_semaphore_use *first_unmet_wait(const struct vkf_submission *submission)
 {
     vkf_array_for_each (const struct vkf_semaphore_use, wait, &submission->waits) {
         if (wait->semaphore->timeline ? wait->semaphore->value < wait->value : !vkf_point_has_passed(wait->signaller))
-            return false;
+            return wait;
     }
-    return true;
+    return NULL;
+}
+
+bool vkf_submission_is_released(const struct vkf_submission *submission)
+{
+    return !first_unmet_wait(submission);
+}
+
+struct vkf_point vkf_submission_awaits(const struct vkf_submission *submission)
+{
+    const struct vkf_semaphore_use *wait = first_unmet_wait(submission);
+
+    if (!wait)
+        return (struct vkf_point){0};
+    return wait->semaphore->timeline ? vkf_timeline_signaller(wait->semaphore, wait->value) : wait->signaller;
 }
 
 bool vkf_has_gated_work(struct vkf_device *device)

@@ -37,6 +37,9 @@ VkResult vkf_submission_announce(struct vkf_submission *submission, VkFence fenc
 /* Whether all that it waits for has been signalled, as far as the program can know. */
 bool vkf_submission_is_released(const struct vkf_submission *submission);
 
+/* A pending submission that it waits for, or a zeroed point. */
+struct vkf_point vkf_submission_awaits(const struct vkf_submission *submission);
+
 /* Work that waits for the host sees what the host writes after submitting it. Any thread may call these two. */
 bool vkf_has_gated_work(struct vkf_device *device);
 void vkf_upload_for_gated_work(struct vkf_device *device);

@@ -1,11 +1,9 @@
 /* Calibrated timestamps. The host's clocks are this machine's, so only the device's is read on the server. */
 #include <time.h>
 
-#include "client_icd/core/object.h"
+#include "client_icd/core/physical_device.h"
 #include "generated/entry_points.h"
 #include "generated/remote.h"
-
-enum { MAX_DOMAINS = 16 };
 
 VKAPI_ATTR VkResult VKAPI_CALL vkf_GetPhysicalDeviceCalibrateableTimeDomains(VkPhysicalDevice physical,
                                                                              uint32_t *pCount,
@@ -13,18 +11,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_GetPhysicalDeviceCalibrateableTimeDomains(VkP
 {
     static const VkTimeDomainEXT offered[] = {VK_TIME_DOMAIN_DEVICE_EXT, VK_TIME_DOMAIN_CLOCK_MONOTONIC_EXT,
                                               VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_EXT};
-    VkTimeDomainEXT real[MAX_DOMAINS];
-    uint32_t count = MAX_DOMAINS;
+    const uint32_t first = !vkf_physical_device_from(physical)->has_device_clock;
 
-    VkResult result = vkf_ask_GetPhysicalDeviceCalibrateableTimeDomains(physical, &count, real);
-    if (result < 0)
-        return result;
-
-    uint32_t first = 1;
-    for (uint32_t i = 0; i < count; i++) {
-        if (real[i] == VK_TIME_DOMAIN_DEVICE_EXT)
-            first = 0;
-    }
     return vkf_enumerate(pCount, pDomains, offered + first, (uint32_t)VKF_COUNT(offered) - first, sizeof *pDomains);
 }
 

@@ -17,6 +17,27 @@
             <member><type>VkBool32</type> <name>requiresDedicated</name></member>
             <member><type>VkBool32</type> <name>shareable</name><comment>it may lie in the shared file</comment></member>
         </type>
+        <type category="struct" name="VkfBufferRule" comment="What buffers that differ only in size need">
+            <member><type>VkfNeeds</type> <name>least</name><comment>of one byte; other sizes round up to its size</comment></member>
+            <member><type>VkDeviceSize</type> <name>limit</name><comment>the largest size that follows the rule, or 0</comment></member>
+        </type>
+        <type category="struct" name="VkfBufferClasses" comment="A buffer is of the first class that has any of its usages">
+            <member><type>VkBufferUsageFlags</type> <name>usages</name>[4]</member>
+            <member><type>VkfBufferRule</type> <name>rules</name>[4]</member>
+        </type>
+        <type category="struct" name="VkfPlane" comment="One plane of an image, or all of an image that has none">
+            <member><type>VkfNeeds</type> <name>needs</name><comment>of the whole image, unless it is disjoint</comment></member>
+            <member><type>VkImageAspectFlags</type> <name>aspect</name><comment>that `layout` is of, or 0</comment></member>
+            <member><type>VkSubresourceLayout</type> <name>layout</name><comment>of the first level and layer</comment></member>
+        </type>
+        <type category="struct" name="VkfPlanes">
+            <member><type>uint32_t</type> <name>bindingCount</name><comment>1 unless the planes are bound one by one</comment></member>
+            <member><type>VkfPlane</type> <name>planes</name>[3]</member>
+        </type>
+        <type category="struct" name="VkfFormatLimits" comment="One answer of vkGetPhysicalDeviceImageFormatProperties2">
+            <member><type>VkResult</type> <name>result</name></member>
+            <member><type>VkImageFormatProperties</type> <name>properties</name></member>
+        </type>
         <type category="struct" name="VkfStreamInfo" comment="How a swapchain's frames travel">
             <member><type>VkExtent2D</type> <name>extent</name></member>
             <member><type>uint32_t</type> <name>encoding</name><comment>enum vkf_encoding</comment></member>
@@ -70,22 +91,82 @@
             <param><type>size_t</type> <name>tagSize</name></param>
             <param len="tagSize">const <type>void</type>* <name>pTag</name></param>
         </command>
-        <command comment="What a buffer would need. With `anySize`, *pGranule tells how the size needed follows from the
-                          size asked for: rounded up to that many bytes, or 0 where the driver shows no such rule">
+        <command comment="Has the worker send an echo notice at once">
+            <proto><type>void</type> <name>vkfEcho</name></proto>
+            <param><type>VkPhysicalDevice</type> <name>physicalDevice</name></param>
+        </command>
+        <command comment="vkCreateDevice, with the rules for plain buffers of those usages where the driver shows any">
+            <proto><type>VkResult</type> <name>vkfOpenDevice</name></proto>
+            <param><type>VkPhysicalDevice</type> <name>physicalDevice</name></param>
+            <param>const <type>VkDeviceCreateInfo</type>* <name>pCreateInfo</name></param>
+            <param><type>VkBufferUsageFlags</type> <name>usages</name></param>
+            <param><type>VkDevice</type>* <name>pDevice</name></param>
+            <param><type>VkfBufferClasses</type>* <name>pClasses</name></param>
+        </command>
+        <command comment="What a buffer would need. With `anySize`, its size is 1 and the worker looks for the rule">
             <proto><type>VkResult</type> <name>vkfMeasureBuffer</name></proto>
             <param><type>VkDevice</type> <name>device</name></param>
             <param>const <type>VkBufferCreateInfo</type>* <name>pCreateInfo</name></param>
             <param><type>VkBool32</type> <name>anySize</name></param>
-            <param><type>VkfNeeds</type>* <name>pNeeds</name></param>
-            <param><type>VkDeviceSize</type>* <name>pGranule</name></param>
+            <param><type>VkfBufferRule</type>* <name>pRule</name></param>
         </command>
-        <command comment="What an image would need, and for a linear colour image the layout of its first subresource">
+        <command comment="vkCreateBuffer, which ends the session if the buffer needs more than a rule has predicted">
+            <proto><type>VkResult</type> <name>vkfCreatePredictedBuffer</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkBufferCreateInfo</type>* <name>pCreateInfo</name></param>
+            <param>const <type>VkMemoryRequirements</type>* <name>pPredicted</name></param>
+            <param><type>VkBuffer</type>* <name>pBuffer</name></param>
+        </command>
+        <command comment="What an image would need, and the layouts of a linear colour image">
             <proto><type>VkResult</type> <name>vkfMeasureImage</name></proto>
             <param><type>VkDevice</type> <name>device</name></param>
             <param>const <type>VkImageCreateInfo</type>* <name>pCreateInfo</name></param>
-            <param><type>VkBool32</type> <name>withLayout</name></param>
-            <param><type>VkfNeeds</type>* <name>pNeeds</name></param>
-            <param><type>VkSubresourceLayout</type>* <name>pLayout</name></param>
+            <param><type>VkfPlanes</type>* <name>pPlanes</name></param>
+        </command>
+        <command comment="One question about image formats, with each of those formats in the place of its own">
+            <proto><type>void</type> <name>vkfMeasureFormats</name></proto>
+            <param><type>VkPhysicalDevice</type> <name>physicalDevice</name></param>
+            <param>const <type>VkPhysicalDeviceImageFormatInfo2</type>* <name>pInfo</name></param>
+            <param><type>uint32_t</type> <name>count</name></param>
+            <param len="count">const <type>VkFormat</type>* <name>pFormats</name></param>
+            <param len="count"><type>VkfFormatLimits</type>* <name>pLimits</name></param>
+        </command>
+        <command comment="Asks for a base address notice, given a buffer that is bound at that offset of that memory">
+            <proto><type>void</type> <name>vkfReportBaseAddress</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>VkBuffer</type> <name>buffer</name></param>
+            <param><type>uint64_t</type> <name>memory</name></param>
+            <param><type>VkDeviceSize</type> <name>offset</name></param>
+        </command>
+        <command comment="Ends the session unless the buffer has that address">
+            <proto><type>void</type> <name>vkfCheckAddress</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>VkBuffer</type> <name>buffer</name></param>
+            <param><type>VkDeviceAddress</type> <name>predicted</name></param>
+        </command>
+        <command depends="VK_EXT_descriptor_buffer" comment="vkGetDescriptorEXT for a uniform or storage buffer. *pPosition
+                 is where the address's low 6 bytes stand if nothing else depends on them, and otherwise all ones">
+            <proto><type>void</type> <name>vkfGetBufferDescriptor</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkDescriptorGetInfoEXT</type>* <name>pInfo</name></param>
+            <param><type>uint32_t</type> <name>size</name></param>
+            <param len="size"><type>void</type>* <name>pDescriptor</name></param>
+            <param><type>uint32_t</type>* <name>pPosition</name></param>
+        </command>
+        <command depends="VK_EXT_descriptor_buffer" comment="Ends the session unless that is the descriptor">
+            <proto><type>void</type> <name>vkfCheckDescriptor</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param>const <type>VkDescriptorGetInfoEXT</type>* <name>pInfo</name></param>
+            <param><type>uint32_t</type> <name>size</name></param>
+            <param len="size">const <type>void</type>* <name>pPredicted</name></param>
+        </command>
+        <command comment="The size of a pipeline cache's data, and the data too if all of it fits">
+            <proto><type>VkResult</type> <name>vkfReadPipelineCache</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>VkPipelineCache</type> <name>pipelineCache</name></param>
+            <param><type>uint64_t</type>* <name>pTotal</name></param>
+            <param><type>size_t</type>* <name>pDataSize</name></param>
+            <param optional="true" len="pDataSize"><type>void</type>* <name>pData</name></param>
         </command>
         <command comment="Goes ahead of each submission: its number, what it may write, and the events it may change">
             <proto><type>void</type> <name>vkfAnnounceSubmission</name></proto>

@@ -26,13 +26,20 @@ enum vkf_message_code {
     /* u64 swapchain, u64 the worker's clock, u32 the shortest round trip or 0, both in nanoseconds, u32 enum
      * vkf_piece_flags, then the next bytes of an update. */
     VKF_MESSAGE_FRAME_PIECE = 7,
+    /* Nothing: the answer to vkfEcho. */
+    VKF_MESSAGE_ECHO = 8,
+    /* u64 memory, u64 address: a buffer in it has that address plus its offset. */
+    VKF_MESSAGE_BASE_ADDRESS = 9,
 };
 
 /* The mapped bytes that one message covers at most, so that it fits a frame even as a delta. */
 #define VKF_MEMORY_CHUNK VKF_KIB(192)
 
-/* The rule for sizes that vkfMeasureBuffer finds holds up to here. */
+/* No rule for the sizes of buffers is tried beyond this. */
 #define VKF_PREDICTED_BUFFER_SIZE VKF_MIB(256)
+
+/* How much of an address vkfGetBufferDescriptor looks for. Drivers use the two bytes above for other things. */
+enum { VKF_ADDRESS_BYTES = 6 };
 
 /* The most of the client's file that a build can map: mmap() counts pages in a word. */
 #define VKF_SHARED_FILE_SIZE ((uint64_t)1 << (sizeof(void *) == 8 ? 60 : 43))

@@ -13,6 +13,12 @@ struct vkf_entry *vkf_call_find(struct vkf_call *call, uint64_t id, VkObjectType
     return entry && entry->device == call->target->device ? entry : NULL;
 }
 
+struct vkf_entry *vkf_call_find_pending(struct vkf_call *call, uint64_t id)
+{
+    struct vkf_entry *entry = vkf_table_find_pending(&call->session->table, id);
+    return entry && entry->device == call->target->device ? entry : NULL;
+}
+
 static uint64_t resolve(struct vkf_reader *r, uint64_t id, VkObjectType type)
 {
     struct vkf_call *call = VKF_CONTAINER_OF(r, struct vkf_call, reader);
@@ -123,13 +129,15 @@ static void run_job(struct vkf_job *job)
     struct vkf_entry **named = call->named.items;
 
     run(call);
+    vkf_array_for_each (struct vkf_entry *, entry, &call->made)
+        vkf_table_unpin(&call->session->table, *entry);
     /* The device is the first, and must outlast the others. */
     for (size_t i = call->named.count; i > 0; i--)
         vkf_table_unpin(&call->session->table, named[i - 1]);
     destroy_call(call);
 }
 
-/* The client goes on meanwhile, and may destroy what the call uses. */
+/* The client goes on meanwhile, and may destroy what the call uses or makes. */
 static void serve_pooled(struct vkf_session *session, const struct vkf_handler *handler,
                          const struct vkf_message *message)
 {
@@ -142,6 +150,8 @@ static void serve_pooled(struct vkf_session *session, const struct vkf_handler *
     *call = (struct vkf_call){.session = session, .handler = handler, .job.run = run_job};
     decode(call, message);
     vkf_array_for_each (struct vkf_entry *, entry, &call->named)
+        vkf_table_pin(&session->table, *entry);
+    vkf_array_for_each (struct vkf_entry *, entry, &call->made)
         vkf_table_pin(&session->table, *entry);
     if (call->reader.error)
         run_job(&call->job);

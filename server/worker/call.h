@@ -41,6 +41,9 @@ void vkf_call_serve(struct vkf_call *scratch, struct vkf_session *session, const
 /* The object with that id under the call's device, or NULL. */
 struct vkf_entry *vkf_call_find(struct vkf_call *call, uint64_t id, VkObjectType type);
 
+/* The same for an object that a pooled call is still creating, without waiting for it. */
+struct vkf_entry *vkf_call_find_pending(struct vkf_call *call, uint64_t id);
+
 /* The first handle of that type among the arguments. Fails the call if there is none. */
 struct vkf_entry *vkf_call_named(struct vkf_call *call, VkObjectType type);
 

@@ -127,6 +127,22 @@ static void describe_copy_layouts(struct describer *d)
     d->out->n_copy_destination_layouts = lists.copyDstLayoutCount < ROOM ? lists.copyDstLayoutCount : 0;
 }
 
+static void describe_clock(struct describer *d)
+{
+    const struct vkf_dispatch *vk = &d->session->vk;
+    bool offered = d->device->offer.extensions[VKF_EXT_calibrated_timestamps];
+#ifdef VK_KHR_calibrated_timestamps
+    offered |= d->device->offer.extensions[VKF_KHR_calibrated_timestamps];
+#endif
+    VkTimeDomainEXT domains[16];
+    uint32_t count = VKF_COUNT(domains);
+
+    if (!offered || vk->GetPhysicalDeviceCalibrateableTimeDomains(d->device->handle, &count, domains) < 0)
+        return;
+    for (uint32_t i = 0; i < count; i++)
+        d->out->has_device_clock |= domains[i] == VK_TIME_DOMAIN_DEVICE_EXT;
+}
+
 static void describe_queue_families(struct describer *d)
 {
     const struct vkf_dispatch *vk = &d->session->vk;
@@ -188,6 +204,7 @@ Vkf__Device *vkf_describe_device(struct vkf_session *session, struct vkf_worker_
     describe_extensions(&d);
     describe_properties(&d);
     describe_copy_layouts(&d);
+    describe_clock(&d);
     describe_queue_families(&d);
     describe_formats(&d);
     vkf_sharing_survey(session, device);

@@ -5,6 +5,7 @@
 
 #include "generated/serve.h"
 #include "server/worker/memory.h"
+#include "server/worker/pipeline.h"
 #include "server/worker/queue.h"
 #include "server/worker/sharing.h"
 
@@ -85,8 +86,11 @@ void vkf_serve_DestroyDevice(struct vkf_call *call, struct vkf_args_DestroyDevic
 
 void vkf_serve_DestroyObject(struct vkf_call *call, struct vkf_args_DestroyObject *args)
 {
-    struct vkf_entry *entry = vkf_call_find(call, args->object, VK_OBJECT_TYPE_UNKNOWN);
+    /* One that is still compiling is pinned, and goes when it is done. */
+    struct vkf_entry *entry = vkf_call_find_pending(call, args->object);
 
+    if (!entry)
+        entry = vkf_call_find(call, args->object, VK_OBJECT_TYPE_UNKNOWN);
     if (entry && !entry->dies_with_parent)
         vkf_table_destroy(&call->session->table, entry);
     else
@@ -104,12 +108,15 @@ static const struct vkf_entry *find_nameable(struct vkf_call *call, uint64_t id)
 
 void vkf_serve_NameObject(struct vkf_call *call, struct vkf_args_NameObject *args)
 {
-    const struct vkf_entry *entry = find_nameable(call, args->object);
+    const char *name = args->pName ? args->pName : "";
+    if (vkf_pipeline_name_later(call, args->object, name))
+        return;
 
+    const struct vkf_entry *entry = find_nameable(call, args->object);
     if (entry && call->vk->SetDebugUtilsObjectName)
         call->vk->SetDebugUtilsObjectName(
             args->device, &(VkDebugUtilsObjectNameInfoEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL,
-                                                           entry->type, entry->handle, args->pName ? args->pName : ""});
+                                                           entry->type, entry->handle, name});
 }
 
 void vkf_serve_TagObject(struct vkf_call *call, struct vkf_args_TagObject *args)

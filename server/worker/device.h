@@ -3,6 +3,15 @@
 
 #include "server/worker/session.h"
 
+/* What addresses.c has found out by trying. */
+struct vkf_addressing {
+    bool probed, adds_offsets;
+    struct vkf_address_place {
+        bool probed;
+        uint32_t position;
+    } in_uniform_descriptor, in_storage_descriptor;
+};
+
 struct vkf_worker_device {
     struct vkf_session *session;
     struct vkf_entry *entry;
@@ -12,5 +21,7 @@ struct vkf_worker_device {
     uint32_t shared_types; /* those that it imports the client's file as */
     PFN_vkGetMemoryHostPointerPropertiesEXT get_host_pointer_properties;
     struct vkf_list queues;
+    bool overestimated; /* a buffer's needs */
+    struct vkf_addressing addressing;
     pthread_mutex_t event_lock; /* among the queues' threads, from reading events until they are reported */
 };

@@ -1,5 +1,7 @@
 /* What buffers and images need, found by making one and destroying it again. The answers depend on the create info
  * alone, so the client keeps them. */
+#include "server/worker/measure.h"
+
 #include "generated/serve.h"
 #include "protocol/link/messages.h"
 #include "server/worker/sharing.h"
@@ -22,7 +24,7 @@ static VkfNeeds needs_from(const struct requirements *found)
                       .requiresDedicated = found->dedicated.requiresDedicatedAllocation};
 }
 
-static VkResult measure_buffer(struct vkf_worker_device *device, const VkBufferCreateInfo *info, VkfNeeds *needs)
+VkResult vkf_measure_buffer(struct vkf_worker_device *device, const VkBufferCreateInfo *info, VkfNeeds *needs)
 {
     const struct vkf_dispatch *vk = &device->vk;
     VkBufferMemoryRequirementsInfo2 query = {.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2};
@@ -39,56 +41,77 @@ static VkResult measure_buffer(struct vkf_worker_device *device, const VkBufferC
     return VK_SUCCESS;
 }
 
-/* Whether buffers of all sizes need what one of a single byte does, with the size rounded up to that one's. Drivers
- * change their rules at powers of two, so it tries just past each. */
-static bool follows_rule(struct vkf_worker_device *device, VkBufferCreateInfo info, const VkfNeeds *least)
+void vkf_fail_prediction(struct vkf_worker_device *device, const char *what)
 {
-    const VkDeviceSize granule = least->requirements.size;
-    if (granule == 0 || granule & (granule - 1))
-        return false;
-
-    for (VkDeviceSize power = 1; power <= VKF_PREDICTED_BUFFER_SIZE; power *= 2) {
-        VkfNeeds needs;
-        info.size = VKF_MIN(power + 1, VKF_PREDICTED_BUFFER_SIZE);
-        if (measure_buffer(device, &info, &needs) != VK_SUCCESS ||
-            needs.requirements.size != vkf_round_up(info.size, granule) ||
-            needs.requirements.alignment != least->requirements.alignment ||
-            needs.requirements.memoryTypeBits != least->requirements.memoryTypeBits ||
-            needs.prefersDedicated != least->prefersDedicated || needs.requiresDedicated != least->requiresDedicated ||
-            needs.shareable != least->shareable)
-            return false;
-    }
-    return true;
+    vkf_session_fail(device->session, "the real driver contradicts the predicted %s. Set VKFERRY_DISABLE=caches", what);
 }
 
-VkResult vkf_serve_MeasureBuffer(struct vkf_call *call, struct vkf_args_MeasureBuffer *args)
+/* `plane` is 0 for the whole image. */
+static VkfNeeds image_needs(const struct vkf_worker_device *device, VkImage image, VkImageAspectFlags plane)
 {
-    VkResult result = measure_buffer(call->target->device, args->pCreateInfo, args->pNeeds);
+    const VkImagePlaneMemoryRequirementsInfo part = {VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO, NULL,
+                                                     (VkImageAspectFlagBits)plane};
+    const VkImageMemoryRequirementsInfo2 query = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
+                                                  plane ? &part : NULL, image};
+    struct requirements found;
 
-    if (result == VK_SUCCESS && args->anySize && follows_rule(call->target->device, *args->pCreateInfo, args->pNeeds))
-        *args->pGranule = args->pNeeds->requirements.size;
-    return result;
+    requirements_init(&found);
+    device->vk.GetImageMemoryRequirements2(device->handle, &query, &found.head);
+    return needs_from(&found);
+}
+
+static uint32_t count_planes(VkFormat format)
+{
+    return vkf_plane_format(format, 0) == format ? 1 : vkf_plane_format(format, 2) ? 3 : 2;
 }
 
 VkResult vkf_serve_MeasureImage(struct vkf_call *call, struct vkf_args_MeasureImage *args)
 {
-    VkImageMemoryRequirementsInfo2 query = {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2};
-    VkResult result = call->vk->CreateImage(args->device, args->pCreateInfo, NULL, &query.image);
+    const VkImageCreateInfo *info = args->pCreateInfo;
+    VkImage image;
+    VkResult result = call->vk->CreateImage(args->device, info, NULL, &image);
     if (result != VK_SUCCESS)
         return result;
 
-    /* A disjoint image has needs only plane by plane. */
-    if (!(args->pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT)) {
-        struct requirements found;
-        requirements_init(&found);
-        call->vk->GetImageMemoryRequirements2(args->device, &query, &found.head);
-        *args->pNeeds = needs_from(&found);
+    const uint32_t count = count_planes(info->format);
+    const bool disjoint = count > 1 && info->flags & VK_IMAGE_CREATE_DISJOINT_BIT;
+    const bool has_color = info->format < VK_FORMAT_D16_UNORM || info->format > VK_FORMAT_D32_SFLOAT_S8_UINT;
+    args->pPlanes->bindingCount = disjoint ? count : 1;
+    for (uint32_t i = 0; i < count; i++) {
+        VkfPlane *plane = &args->pPlanes->planes[i];
+        VkImageAspectFlags aspect = count > 1 ? VK_IMAGE_ASPECT_PLANE_0_BIT << i : VK_IMAGE_ASPECT_COLOR_BIT;
+        plane->needs = image_needs(call->target->device, image, disjoint ? aspect : 0);
+        if (info->tiling == VK_IMAGE_TILING_LINEAR && has_color) {
+            plane->aspect = aspect;
+            call->vk->GetImageSubresourceLayout(args->device, image, &(VkImageSubresource){.aspectMask = aspect},
+                                                &plane->layout);
+        }
     }
-    if (args->withLayout)
-        call->vk->GetImageSubresourceLayout(
-            args->device, query.image, &(VkImageSubresource){.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT}, args->pLayout);
-    call->vk->DestroyImage(args->device, query.image, NULL);
+    call->vk->DestroyImage(args->device, image, NULL);
     return VK_SUCCESS;
+}
+
+void vkf_serve_MeasureFormats(struct vkf_call *call, struct vkf_args_MeasureFormats *args)
+{
+    VkPhysicalDeviceImageFormatInfo2 info = *args->pInfo;
+
+    for (uint32_t i = 0; i < args->count; i++) {
+        VkImageFormatProperties2 answer = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2};
+        info.format = args->pFormats[i];
+        args->pLimits[i].result =
+            call->vk->GetPhysicalDeviceImageFormatProperties2(args->physicalDevice, &info, &answer);
+        args->pLimits[i].properties = answer.imageFormatProperties;
+    }
+}
+
+void vkf_serve_Echo(struct vkf_call *call, struct vkf_args_Echo *args VKF_UNUSED)
+{
+    uint8_t bytes[2 * sizeof(uint32_t)];
+    struct vkf_writer w;
+
+    vkf_writer_init(&w, bytes, sizeof bytes);
+    vkf_put_start(&w, VKF_MESSAGE_ECHO);
+    vkf_session_send(call->session, VKF_KIND_CONTROL, &w, VKF_FLUSH);
 }
 
 void vkf_serve_MeasureSetLayout(struct vkf_call *call, struct vkf_args_MeasureSetLayout *args)

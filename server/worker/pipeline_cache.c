@@ -10,23 +10,33 @@ VkResult vkf_serve_CreatePipelineCache(struct vkf_call *call, struct vkf_args_Cr
     return call->vk->CreatePipelineCache(args->device, &info, NULL, args->pPipelineCache);
 }
 
-/* For the program, the pipelines that it has created are in the cache already. */
-static void await_pipelines(struct vkf_call *call)
+/* For the program, the pipelines that it has created are in the cache already. Reading waits for them on the pool, so
+ * that a program which saves its cache after each pipeline does not hold up its other threads. */
+
+VkResult vkf_serve_GetPipelineCacheData(struct vkf_call *call, struct vkf_args_GetPipelineCacheData *args)
+{
+    vkf_pool_await_earlier(&call->session->pool, &call->job);
+    return call->vk->GetPipelineCacheData(args->device, args->pipelineCache, args->pDataSize, args->pData);
+}
+
+VkResult vkf_serve_ReadPipelineCache(struct vkf_call *call, struct vkf_args_ReadPipelineCache *args)
+{
+    size_t size = 0;
+
+    vkf_pool_await_earlier(&call->session->pool, &call->job);
+    VkResult result = call->vk->GetPipelineCacheData(args->device, args->pipelineCache, &size, NULL);
+    *args->pTotal = size;
+    bool whole = result == VK_SUCCESS && args->pData && size <= *args->pDataSize &&
+                 call->vk->GetPipelineCacheData(args->device, args->pipelineCache, &size, args->pData) == VK_SUCCESS;
+    *args->pDataSize = whole ? size : 0;
+    return result;
+}
+
+VkResult vkf_serve_MergePipelineCaches(struct vkf_call *call, struct vkf_args_MergePipelineCaches *args)
 {
     vkf_array_for_each (struct vkf_entry *, entry, &call->named) {
         if ((*entry)->type == VK_OBJECT_TYPE_PIPELINE_CACHE)
             vkf_table_await_unpinned(&call->session->table, *entry);
     }
-}
-
-VkResult vkf_serve_GetPipelineCacheData(struct vkf_call *call, struct vkf_args_GetPipelineCacheData *args)
-{
-    await_pipelines(call);
-    return call->vk->GetPipelineCacheData(args->device, args->pipelineCache, args->pDataSize, args->pData);
-}
-
-VkResult vkf_serve_MergePipelineCaches(struct vkf_call *call, struct vkf_args_MergePipelineCaches *args)
-{
-    await_pipelines(call);
     return call->vk->MergePipelineCaches(args->device, args->dstCache, args->srcCacheCount, args->pSrcCaches);
 }

@@ -20,7 +20,9 @@ struct vkf_entry *vkf_table_add(struct vkf_table *table, uint64_t id, VkObjectTy
         *error = "the id of a new object is null or in use";
         return NULL;
     }
-    /* What is left of a failed creation is used again. */
+    /* What is left of a failed creation is used again, once its call has let go of it. */
+    if (slot && *slot)
+        vkf_table_await_unpinned(table, *slot);
     if (slot && !*slot && !(*slot = vkf_spares_take(&table->spares)))
         *slot = malloc(sizeof **slot);
     if (!slot || !*slot) {
@@ -41,6 +43,13 @@ void vkf_table_await_pending(struct vkf_table *table, const struct vkf_entry *en
     while (entry->pending)
         pthread_cond_wait(&table->changed, &table->lock);
     pthread_mutex_unlock(&table->lock);
+}
+
+struct vkf_entry *vkf_table_find_pending(struct vkf_table *table, uint64_t id)
+{
+    struct vkf_entry **slot = vkf_table_slot(table, id);
+
+    return slot && *slot && (*slot)->id == id && (*slot)->pending ? *slot : NULL;
 }
 
 static void destroy_object(struct vkf_entry *entry)

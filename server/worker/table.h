@@ -61,6 +61,9 @@ static inline struct vkf_entry *vkf_table_find(struct vkf_table *table, uint64_t
     return entry->handle ? entry : NULL;
 }
 
+/* The entry with that id if a pooled call is still creating its object, or NULL. */
+struct vkf_entry *vkf_table_find_pending(struct vkf_table *table, uint64_t id);
+
 /* Takes the entry out and destroys its object, once nobody has it pinned. Its children go at once. */
 void vkf_table_destroy(struct vkf_table *table, struct vkf_entry *entry);
 void vkf_table_destroy_children(struct vkf_table *table, struct vkf_entry *entry);

@@ -144,6 +144,41 @@ static void a_layout_and_a_descriptor_cost_one_round_trip_each(void **state)
     assert_int_equal(vkf_rig_round_trips_of(&stats, "vkGetDescriptorEXT"), 1);
 }
 
+/* The worker holds each predicted descriptor against the driver's own, and a shader uses the last. */
+static void like_layouts_and_ranges_of_one_size_share_a_round_trip_each(void **state)
+{
+    enum { RANGES = 20, STRIDE = 1024 };
+    const VkDescriptorType type = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+
+    vkf_rig_stats_begin();
+    struct vkf_rig_device *device = vkf_rig_open(*state);
+    make_scene(device, type, VKF_SPIRV(double_comp));
+    struct scene scene = make_scene(device, type, VKF_SPIRV(double_comp));
+    struct vkf_rig_buffer numbers = kit_numbers(device, KIT_ADDRESSED);
+    struct vkf_rig_buffer other = vkf_rig_local_buffer(device, RANGES * STRIDE + numbers.size, KIT_ADDRESSED);
+    for (uint32_t i = 0; i < RANGES; i++) {
+        const VkDescriptorAddressInfoEXT range = {TYPE(DESCRIPTOR_ADDRESS_INFO_EXT),
+                                                  .address = kit_address(device, other.handle) + i * STRIDE,
+                                                  .range = numbers.size};
+        const VkDescriptorGetInfoEXT info = {TYPE(DESCRIPTOR_GET_INFO_EXT), .type = type,
+                                             .data.pStorageBuffer = &range};
+        CALL(vkGetDescriptorEXT, device->handle, &info, scene.descriptor_size, scene.descriptor);
+    }
+    describe_buffer(device, &scene, &numbers);
+    VkCommandBuffer cmd = vkf_rig_begin(device);
+    record(device, cmd, &scene, 1);
+    vkf_rig_end_and_run(device, cmd);
+    kit_assert_numbers(numbers.data, 2, 1);
+    vkf_rig_close(device);
+
+    struct vkf_rig_stats stats = vkf_rig_stats_end();
+    if (!vkf_rig_disabled("async")) {
+        assert_int_equal(vkf_rig_round_trips_of(&stats, "vkGetDescriptorSetLayoutSizeEXT"),
+                         1 + vkf_rig_disabled("caches"));
+        assert_int_equal(vkf_rig_round_trips_of(&stats, "vkGetDescriptorEXT"), 1 + vkf_rig_disabled("caches") * RANGES);
+    }
+}
+
 static void a_mutable_descriptor_reaches_what_was_last_written_to_it(void **state)
 {
     struct vkf_rig_device *device = *state;
@@ -190,6 +225,7 @@ int main(void)
         VKF_RIG_TEST_WITH(a_secondary_reaches_memory_through_its_descriptor_buffer, &options),
         VKF_RIG_TEST_WITH(a_mapped_image_is_reached_through_its_descriptor, &options),
         cmocka_unit_test_prestate(a_layout_and_a_descriptor_cost_one_round_trip_each, &options),
+        cmocka_unit_test_prestate(like_layouts_and_ranges_of_one_size_share_a_round_trip_each, &options),
         VKF_RIG_TEST_WITH(a_mutable_descriptor_reaches_what_was_last_written_to_it, &options),
     };
 

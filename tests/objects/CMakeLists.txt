@@ -1,5 +1,7 @@
 set(shaders ../memory/shaders/buffer.comp)
 vkf_add_driver_test(test_objects_answers SOURCES test_answers.c VARIANTS tcp plain swiftshader shapes)
+vkf_add_driver_test(test_objects_trips SOURCES test_trips.c SHADERS ${shaders}
+                    VARIANTS tcp unix plain swiftshader checked shapes)
 vkf_add_driver_test(test_objects_lifetimes SOURCES test_lifetimes.c SHADERS ${shaders} VARIANTS tcp plain checked shapes)
 vkf_add_driver_test(test_objects_garbage SOURCES test_garbage.c SHADERS ${shaders} ../support/selftest/cover.vert
                     VARIANTS tcp shapes)

@@ -23,3 +23,12 @@ enum vkf_shapes_type {
 enum { VKF_SHAPES_QUEUES_PER_FAMILY = 2, VKF_SHAPES_ATOM = 256 };
 
 #define VKF_SHAPES_WINDOW_SIZE VKF_MIB(16)
+
+/* Quirks that a test brings out by using these numbers, and that no probe of the worker's finds. */
+enum {
+    VKF_SHAPES_MISALIGNED_SIZE = 777 * VKF_SHAPES_ATOM, /* a buffer of this size needs a larger alignment */
+    VKF_SHAPES_DISPLACED_SIZE = 779 * VKF_SHAPES_ATOM,  /* and one of this has an address out of line */
+    VKF_SHAPES_FRAGMENTING_SETS = 37,                   /* a pool for this many cannot reuse freed descriptors */
+    /* A call whose first compute pipeline specialises this constant waits for another such call. */
+    VKF_SHAPES_PARTNER_CONSTANT = 4242,
+};

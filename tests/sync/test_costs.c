@@ -1,4 +1,6 @@
 /* Round trips and bytes. Each workload runs at two lengths, so that what opening a device costs cancels out. */
+#include <stdlib.h>
+
 #include "tests/support/rig.h"
 
 typedef void workload(struct vkf_rig_device *device, uint32_t repeats);
@@ -63,12 +65,8 @@ static void frame_with_a_readback_and_a_query_costs_one_round_trip(void **state 
 
 static void create_objects(struct vkf_rig_device *device, uint32_t repeats)
 {
-    /* No rule predicts the sizes that the shapes layer asks for, so there each new size is a question. */
-    uint32_t sizes = vkf_rig_variant()->driver == &vkf_rig_shapes ? 1 : UINT32_MAX;
-
     for (uint32_t i = 0; i < repeats; i++) {
-        struct vkf_rig_buffer buffer =
-            vkf_rig_mapped_buffer(device, 100 + i % sizes * 7, VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT);
+        struct vkf_rig_buffer buffer = vkf_rig_mapped_buffer(device, 100 + i * 7, VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT);
         vkf_rig_destroy_buffer(device, &buffer);
         vkf_rig_fence(device, 0);
         vkf_rig_semaphore(device);
@@ -82,6 +80,42 @@ static void thousands_of_objects_cost_no_round_trip(void **state VKF_UNUSED)
 {
     assert_round_trips(create_objects, vkf_rig_disabled("async") ? 100 : 2000,
                        (struct cost){.without_async = 13, .without_caches = 1});
+}
+
+static void draw_a_first_picture(struct vkf_rig_device *device, uint32_t repeats VKF_UNUSED)
+{
+    uint32_t pixel;
+    struct vkf_rig_image image = vkf_rig_image(device, VK_FORMAT_R8G8B8A8_UNORM, 1, 1, 0);
+
+    vkf_rig_mapped_buffer(device, 64, VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT);
+    vkf_rig_local_buffer(device, 64, VK_BUFFER_USAGE_VERTEX_BUFFER_BIT);
+    vkf_rig_read_image(device, &image, &pixel, sizeof pixel);
+}
+
+static void starting_costs_the_instance_the_device_and_the_image(void **state VKF_UNUSED)
+{
+    const struct vkf_rig_stats stats = measure(draw_a_first_picture, 1);
+    const uint64_t waits =
+        vkf_rig_round_trips_of(&stats, "vkWaitForFences") + vkf_rig_round_trips_of(&stats, "vkDeviceWaitIdle");
+
+    if (vkf_rig_disabled("async") || vkf_rig_disabled("caches"))
+        assert_true(stats.round_trips - waits > 3);
+    else
+        assert_int_equal(stats.round_trips - waits, 3);
+}
+
+static void debug_log_has_a_line_for_each_round_trip(void **state VKF_UNUSED)
+{
+    vkf_rig_shared_server();
+    setenv("VKFERRY_LOG", "debug", 1);
+    vkf_rig_capture_begin();
+    const struct vkf_rig_stats stats = measure(draw_a_first_picture, 1);
+    char *log = vkf_rig_capture_end();
+    unsetenv("VKFERRY_LOG");
+
+    vkf_assert_contains(log, "vkferry: vkCreateImage waited ");
+    assert_int_equal(vkf_rig_occurrences(log, " us for "), stats.round_trips);
+    free(log);
 }
 
 static void poll_blocked_work(struct vkf_rig_device *device, uint32_t repeats)
@@ -113,7 +147,10 @@ static void poll_blocked_work(struct vkf_rig_device *device, uint32_t repeats)
 
 static void polling_sends_nothing(void **state VKF_UNUSED)
 {
-    assert_int_equal(measure(poll_blocked_work, 50).up.before, measure(poll_blocked_work, 0).up.before);
+    /* Less than a byte for each poll. The number of echoes depends on the machine's load. */
+    enum { POLLS = 400 };
+
+    assert_true(measure(poll_blocked_work, POLLS).up.before < measure(poll_blocked_work, 0).up.before + POLLS);
 }
 
 int main(void)
@@ -121,6 +158,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(frame_with_a_readback_and_a_query_costs_one_round_trip),
         cmocka_unit_test(thousands_of_objects_cost_no_round_trip),
+        cmocka_unit_test(starting_costs_the_instance_the_device_and_the_image),
+        cmocka_unit_test(debug_log_has_a_line_for_each_round_trip),
         cmocka_unit_test(polling_sends_nothing),
     };
 

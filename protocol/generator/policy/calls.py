@@ -18,10 +18,11 @@ LOCAL = """
     GetPhysicalDeviceMemoryProperties GetPhysicalDeviceImageFormatProperties
     GetPhysicalDeviceExternalBufferProperties GetPhysicalDeviceExternalFenceProperties
     GetPhysicalDeviceExternalSemaphoreProperties GetDeviceGroupPeerMemoryFeatures
+    GetPhysicalDeviceCalibrateableTimeDomains
     GetDeviceQueue QueueWaitIdle DeviceWaitIdle
     MapMemory MapMemory2 UnmapMemory UnmapMemory2 FlushMappedMemoryRanges InvalidateMappedMemoryRanges
     GetBufferMemoryRequirements GetBufferMemoryRequirements2 GetImageMemoryRequirements
-    GetDeviceBufferMemoryRequirements
+    GetImageMemoryRequirements2 GetDeviceBufferMemoryRequirements
     CreateFence ResetFences GetFenceStatus WaitForFences
     GetSemaphoreCounterValue GetEventStatus
     CreateDescriptorUpdateTemplate UpdateDescriptorSetWithTemplate CmdPushDescriptorSetWithTemplate
@@ -59,7 +60,9 @@ CLIENT_BY_HAND = """
     QueueSubmit QueueSubmit2 QueueBindSparse
     AllocateMemory BindBufferMemory BindBufferMemory2 BindImageMemory BindImageMemory2
     CreateBuffer CreateBufferView CreateImage CreateImageView
-    GetImageMemoryRequirements2 GetDeviceImageMemoryRequirements GetImageSubresourceLayout
+    GetDeviceImageMemoryRequirements GetImageSubresourceLayout
+    GetImageSubresourceLayout2 GetBufferDeviceAddress GetDescriptorSetLayoutSupport
+    CreatePipelineCache GetPipelineCacheData MergePipelineCaches
     CreateSemaphore SignalSemaphore WaitSemaphores CreateEvent SetEvent ResetEvent
     CreateQueryPool GetQueryPoolResults ResetQueryPool
     CreateShaderModule CreateGraphicsPipelines CreateComputePipelines
@@ -68,7 +71,7 @@ CLIENT_BY_HAND = """
     AllocateDescriptorSets FreeDescriptorSets UpdateDescriptorSets
     CreateCommandPool DestroyCommandPool ResetCommandPool
     AllocateCommandBuffers FreeCommandBuffers BeginCommandBuffer ResetCommandBuffer
-    GetPhysicalDeviceMemoryProperties2 GetPhysicalDeviceCalibrateableTimeDomains GetCalibratedTimestamps
+    GetPhysicalDeviceMemoryProperties2 GetCalibratedTimestamps
     CopyImageToImage TransitionImageLayout CreateShaders GetDescriptor
     CreateRayTracingPipelines GetRayTracingShaderGroupHandles GetAccelerationStructureBuildSizes
     CreateIndirectCommandsLayout GetGeneratedCommandsMemoryRequirements
@@ -81,15 +84,15 @@ WITHOUT_QUEUE_LOCK = ["QueueWaitIdle"]
 CACHED = """
     GetPhysicalDeviceImageFormatProperties2 GetPhysicalDeviceSparseImageFormatProperties
     GetPhysicalDeviceSparseImageFormatProperties2 GetDeviceImageMemoryRequirements
-    GetDeviceImageSparseMemoryRequirements GetImageMemoryRequirements2 GetImageSparseMemoryRequirements
+    GetDeviceImageSparseMemoryRequirements GetImageSparseMemoryRequirements
     GetImageSparseMemoryRequirements2 GetImageSubresourceLayout GetDescriptorSetLayoutSupport GetRenderAreaGranularity
     GetBufferDeviceAddress GetBufferOpaqueCaptureAddress GetDeviceMemoryOpaqueCaptureAddress
-    MeasureBuffer MeasureImage
+    MeasureBuffer MeasureImage MeasureFormats
     GetImageSubresourceLayout2 GetDeviceImageSubresourceLayout GetRenderingAreaGranularity
-    MeasureSetLayout GetDescriptor
+    GetDescriptor
     GetAccelerationStructureBuildSizes GetAccelerationStructureDeviceAddress GetDeviceAccelerationStructureCompatibility
     GetRayTracingShaderGroupHandles GetRayTracingShaderGroupStackSize
-    GetPhysicalDeviceCalibrateableTimeDomains GetPhysicalDeviceFragmentShadingRates
+    GetPhysicalDeviceFragmentShadingRates
     GetPhysicalDeviceMultisampleProperties GetPhysicalDeviceCooperativeMatrixProperties
     GetPhysicalDeviceCooperativeMatrixPropertiesNV GetPhysicalDeviceCooperativeMatrixFlexibleDimensionsPropertiesNV
 """.split()
@@ -99,11 +102,13 @@ WORKER_BY_HAND = """
     CreateDevice DestroyDevice GetDeviceQueue2
     QueueSubmit QueueSubmit2 QueueBindSparse AllocateMemory SetEvent ResetEvent
     CreatePipelineCache GetPipelineCacheData MergePipelineCaches GetShaderBinaryData
-    ResetDescriptorPool AllocateDescriptorSets FreeDescriptorSets
+    CreateGraphicsPipelines CreateComputePipelines CreateRayTracingPipelines
+    CreateDescriptorPool ResetDescriptorPool AllocateDescriptorSets FreeDescriptorSets
     AllocateCommandBuffers FreeCommandBuffers BeginCommandBuffer
 """.split()
 
 # May take long in the driver, so they run on the worker's thread pool while the stream goes on.
 POOLED = """
     CreateGraphicsPipelines CreateComputePipelines CreateRayTracingPipelines CreateShaders GetQueryPoolResults
+    GetPipelineCacheData ReadPipelineCache
 """.split()

@@ -4,7 +4,7 @@
 #include "tests/shapes/layer/layer.h"
 
 struct pool {
-    int64_t max_sets, max_descriptors, sets, descriptors;
+    int64_t max_sets, max_descriptors, sets, descriptors, freed;
 };
 
 /* Of a layout, or of a set. */
@@ -48,7 +48,7 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_ResetDescriptorPool(VkDevice device, V
 {
     struct pool *pool = vkf_shapes_attached((uint64_t)handle);
 
-    pool->sets = pool->descriptors = 0;
+    pool->sets = pool->descriptors = pool->freed = 0;
     return vkf_next.ResetDescriptorPool(device, handle, flags);
 }
 
@@ -62,9 +62,11 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_AllocateDescriptorSets(VkDevice device
     after.sets += info->descriptorSetCount;
     for (uint32_t i = 0; i < info->descriptorSetCount; i++)
         after.descriptors += *cost_of((uint64_t)info->pSetLayouts[i]);
-    if (after.sets > after.max_sets || after.descriptors > after.max_descriptors) {
+    const bool full = after.sets > after.max_sets || after.descriptors > after.max_descriptors;
+    if (full ||
+        (after.max_sets == VKF_SHAPES_FRAGMENTING_SETS && after.descriptors + after.freed > after.max_descriptors)) {
         memset(sets, 0, info->descriptorSetCount * sizeof(VkDescriptorSet));
-        return VK_ERROR_OUT_OF_POOL_MEMORY;
+        return full ? VK_ERROR_OUT_OF_POOL_MEMORY : VK_ERROR_FRAGMENTED_POOL;
     }
 
     VkResult result = vkf_next.AllocateDescriptorSets(device, info, sets);
@@ -84,7 +86,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_FreeDescriptorSets(VkDevice device, Vk
     for (uint32_t i = 0; i < count; i++) {
         if (!sets[i])
             continue;
-        pool->sets--;
+        vkf_shapes_require(pool->sets-- > 0, "that a set goes back to its own pool");
+        pool->freed += *cost_of((uint64_t)sets[i]);
         pool->descriptors -= *cost_of((uint64_t)sets[i]);
     }
     return vkf_next.FreeDescriptorSets(device, handle, count, sets);

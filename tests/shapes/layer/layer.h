@@ -21,7 +21,7 @@
     X(GetBufferMemoryRequirements) X(GetBufferMemoryRequirements2) X(GetDeviceBufferMemoryRequirements) \
     X(GetImageMemoryRequirements) X(GetImageMemoryRequirements2) X(GetDeviceImageMemoryRequirements) \
     X(CreateDescriptorSetLayout) X(CreateDescriptorPool) X(ResetDescriptorPool) X(AllocateDescriptorSets) \
-    X(FreeDescriptorSets)
+    X(FreeDescriptorSets) X(GetBufferDeviceAddress) X(CreateComputePipelines)
 #define VKF_SHAPES_DEVICE_CALLS(X) \
     X(CreateFence) X(DestroyFence) X(ResetFences) X(WaitForFences) X(WaitSemaphores) X(SignalSemaphore)
 /* clang-format on */

@@ -147,6 +147,7 @@ static void coarsen(VkMemoryRequirements *needs, bool image)
 
     needs->alignment = image ? VKF_KIB(4) : VKF_SHAPES_ATOM;
     needs->size = vkf_round_up(needs->size, needs->size > VKF_MIB(1) ? VKF_KIB(64) : needs->alignment);
+    needs->alignment *= !image && needs->size == VKF_SHAPES_MISALIGNED_SIZE ? 2 : 1;
     needs->memoryTypeBits = image ? all & ~(1 << VKF_SHAPES_WINDOW) : all;
 }
 
@@ -165,3 +166,13 @@ COARSEN_2(GetBufferMemoryRequirements2, VkBufferMemoryRequirementsInfo2, false)
 COARSEN_2(GetImageMemoryRequirements2, VkImageMemoryRequirementsInfo2, true)
 COARSEN_2(GetDeviceBufferMemoryRequirements, VkDeviceBufferMemoryRequirements, false)
 COARSEN_2(GetDeviceImageMemoryRequirements, VkDeviceImageMemoryRequirements, true)
+
+VKAPI_ATTR VkDeviceAddress VKAPI_CALL vkf_shapes_GetBufferDeviceAddress(VkDevice device,
+                                                                        const VkBufferDeviceAddressInfo *info)
+{
+    VkMemoryRequirements needs;
+
+    vkf_shapes_GetBufferMemoryRequirements(device, info->buffer, &needs);
+    return vkf_next.GetBufferDeviceAddress(device, info) +
+           (needs.size == VKF_SHAPES_DISPLACED_SIZE ? VKF_SHAPES_ATOM : 0);
+}
