@@ -1,4 +1,4 @@
-add_executable(vkferry environment.c locate.c main.c private_server.c program.c run.c)
+add_executable(vkferry environment.c locate.c main.c private_server.c program.c run.c token.c)
 target_link_libraries(vkferry PRIVATE vkf_transport vkf_support)
 
 # Relative, so that an installation can be moved.

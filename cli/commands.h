@@ -11,3 +11,4 @@ enum {
 };
 
 int vkf_command_run(int argc, char **argv);
+int vkf_command_token(int argc, char **argv);

@@ -14,6 +14,17 @@ static bool set(const char *variable, const char *value)
     return false;
 }
 
+/* The program may change its working folder before it connects. */
+static bool anchor_token_file(void)
+{
+    const char *path = getenv("VKFERRY_TOKEN_FILE");
+    char *absolute = path && *path != '/' ? realpath(path, NULL) : NULL;
+    const bool done = !absolute || set("VKFERRY_TOKEN_FILE", absolute);
+
+    free(absolute);
+    return done;
+}
+
 bool vkf_environment_for_client(const char *manifest, const char *address)
 {
     if (strchr(manifest, ':')) {
@@ -26,7 +37,8 @@ bool vkf_environment_for_client(const char *manifest, const char *address)
     unsetenv("VK_LOADER_DRIVERS_SELECT");
     unsetenv("VK_LOADER_DRIVERS_DISABLE");
     /* Loaders before 1.3.207 know only the second name. */
-    return set("VK_DRIVER_FILES", manifest) && set("VK_ICD_FILENAMES", manifest) && set("VKFERRY_SERVER", address);
+    return set("VK_DRIVER_FILES", manifest) && set("VK_ICD_FILENAMES", manifest) && set("VKFERRY_SERVER", address) &&
+           anchor_token_file();
 }
 
 static bool is_own_manifest(const char *path)

@@ -12,6 +12,7 @@ static const struct {
     int (*run)(int argc, char **argv);
 } commands[] = {
     {"run", "run a program on a server's Vulkan device", vkf_command_run},
+    {"token", "make a token for tls://", vkf_command_token},
 };
 
 static void print_help(FILE *stream)

@@ -15,9 +15,11 @@
 static const char help[] = "Usage: vkferry run [--server ADDRESS] -- PROGRAM [ARGUMENT]...\n"
                            "Run a program on a server's Vulkan device, and exit with its status.\n"
                            "\n"
-                           "  --server ADDRESS   unix:PATH or tcp://HOST:PORT (default: $VKFERRY_SERVER)\n"
+                           "  --server ADDRESS   unix:PATH, tls://HOST:PORT, tcp://HOST:PORT or\n"
+                           "                     vsock://CID:PORT (default: $VKFERRY_SERVER)\n"
                            "  --help             show this text\n"
                            "\n"
+                           "tls:// takes its token from the file that VKFERRY_TOKEN_FILE names.\n"
                            "With no server named, a private one runs on this machine's drivers.\n";
 
 struct request {

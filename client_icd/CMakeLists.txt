@@ -9,7 +9,7 @@ list(APPEND sources ${generated}/commands.c ${generated}/entry_points.c ${genera
 # Apart from the driver, so that unit tests can link its parts.
 add_library(vkf_client OBJECT ${sources})
 add_dependencies(vkf_client vkf_generate)
-target_link_libraries(vkf_client PUBLIC vkf_protocol vkf_frames)
+target_link_libraries(vkf_client PUBLIC vkf_protocol vkf_frames vkf_stream)
 
 # Only the headers: the libraries are loaded when a program makes such a window.
 pkg_check_modules(WINDOWS REQUIRED x11 x11-xcb xcb xcb-randr xcb-shm wayland-client>=1.20)

@@ -41,3 +41,4 @@ add_dependencies(vkf_protocol vkf_generate)
 target_link_libraries(vkf_protocol PUBLIC vkf_support vkf_transport Vulkan::Headers PkgConfig::LZ4 PkgConfig::PROTOBUF_C)
 
 add_subdirectory(frames)
+add_subdirectory(stream)

@@ -1,7 +1,10 @@
 #include "client_icd/core/process.h"
 
+#include <stdlib.h>
+
 #include "client_icd/core/debug.h"
 #include "client_icd/link/link.h"
+#include "protocol/stream/stream.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct vkf_list instances = {&instances, &instances};
@@ -43,9 +46,35 @@ __attribute__((constructor)) static void on_load(void)
     pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }
 
+static void announce_exit_on(struct vkf_link *link)
+{
+    link->closing = true;
+    vkf_stream_announce_exit(&link->channel);
+}
+
+static void announce_exit(void)
+{
+    pthread_mutex_lock(&lock);
+    for_each_link(announce_exit_on);
+    pthread_mutex_unlock(&lock);
+}
+
+static void register_exit_handler(void)
+{
+    atexit(announce_exit);
+}
+
+void vkf_process_outlast_openssl(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, register_exit_handler);
+}
+
 /* Many programs exit without destroying their instance. */
 __attribute__((destructor)) static void on_unload(void)
 {
+    announce_exit();
     pthread_mutex_lock(&lock);
     for_each_link(vkf_stats_write);
     if (vkf_list_is_empty(&instances))

@@ -5,3 +5,6 @@
 
 void vkf_process_add(struct vkf_instance *instance);
 void vkf_process_remove(struct vkf_instance *instance);
+
+/* Call once OpenSSL is loaded. Servers then hear of the exit before any handler of OpenSSL's can shut it down. */
+void vkf_process_outlast_openssl(void);

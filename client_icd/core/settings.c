@@ -10,11 +10,21 @@
 
 #define SPACES " \t\r\n"
 
+/* A set-uid program must not be sent to a server of its caller's choosing. */
+static const char *unless_blank(const char *variable)
+{
+    const char *value = secure_getenv(variable);
+    return value && value[strspn(value, SPACES)] ? value : NULL;
+}
+
 const char *vkf_settings_server(void)
 {
-    /* A set-uid program must not be sent to a server of its caller's choosing. */
-    const char *address = secure_getenv("VKFERRY_SERVER");
-    return address && address[strspn(address, SPACES)] ? address : NULL;
+    return unless_blank("VKFERRY_SERVER");
+}
+
+const char *vkf_settings_token_file(void)
+{
+    return unless_blank("VKFERRY_TOKEN_FILE");
 }
 
 /* `count` if the word is none of them. */

@@ -2,8 +2,11 @@
 
 #include <stdio.h>
 
+#include "client_icd/core/process.h"
 #include "protocol/link/control.h"
 #include "protocol/link/ring.h"
+#include "protocol/stream/stream.h"
+#include "protocol/stream/token.h"
 #include "protocol/support/log.h"
 #include "protocol/support/system.h"
 #include "protocol/transport/connect.h"
@@ -93,25 +96,48 @@ static bool greet(struct vkf_instance *instance, const VkApplicationInfo *applic
     return accepted && (vkf_link_start(link) || vkf_channel_fail(&link->channel, "cannot start a thread"));
 }
 
-void vkf_handshake(struct vkf_instance *instance, const char *text, const VkApplicationInfo *application)
+/* The file's first token is the client's. */
+static bool read_key(struct vkf_key *key, const char *name)
 {
-    struct vkf_address address;
-    char name[VKF_ADDRESS_TEXT_SIZE];
-    char cause[256];
+    const char *path = vkf_settings_token_file();
+    struct vkf_array tokens = {0};
+    char cause[VKF_CAUSE_SIZE];
 
-    if (!vkf_address_parse(&address, text, cause, sizeof cause)) {
-        vkf_error("cannot use VKFERRY_SERVER=%s: %s", text, cause);
-        return;
+    if (!path) {
+        vkf_error("cannot use %s: it needs a token. Name the token's file in VKFERRY_TOKEN_FILE.", name);
+        return false;
     }
-    vkf_address_format(&address, name, sizeof name);
-    int socket = vkf_connect(&address, CONNECT_MILLISECONDS, cause, sizeof cause);
+    const bool sound = vkf_tokens_read(&tokens, path, cause, sizeof cause);
+    if (tokens.count == 0) {
+        vkf_error("cannot use %s with the token file %s: %s", name, vkf_token_path_to_show(path),
+                  sound ? "it holds no token" : cause);
+        return false;
+    }
+
+    const char *failure = vkf_tls_prepare();
+    if (!failure && !vkf_key_derive(key, ((const struct vkf_token *)tokens.items)->text))
+        failure = "it derives no key";
+    vkf_tokens_finish(&tokens);
+    if (failure)
+        vkf_error("cannot use %s: TLS needs OpenSSL 3 (libssl3): %s", name, failure);
+    else
+        vkf_process_outlast_openssl();
+    return !failure;
+}
+
+static void open_session(struct vkf_instance *instance, const struct vkf_address *address, const char *name,
+                         const struct vkf_key *key, const VkApplicationInfo *application)
+{
+    char cause[VKF_CAUSE_SIZE];
+    int socket = vkf_connect(address, CONNECT_MILLISECONDS, cause, sizeof cause);
     if (socket < 0) {
         vkf_error("cannot reach %s: %s. Is vkferryd listening there?", name, cause);
         return;
     }
 
     struct vkf_link *link = instance->base.link = vkf_link_create(socket, name);
-    if (link && greet(instance, application)) {
+    if (link && (!vkf_scheme_is_resumable(address->scheme) || vkf_stream_dial(&link->channel, key)) &&
+        greet(instance, application)) {
         vkf_info("connected to %s", name);
         return;
     }
@@ -120,4 +146,23 @@ void vkf_handshake(struct vkf_instance *instance, const char *text, const VkAppl
     if (link)
         vkf_link_destroy(link);
     instance->base.link = NULL;
+}
+
+void vkf_handshake(struct vkf_instance *instance, const char *text, const VkApplicationInfo *application)
+{
+    struct vkf_address address;
+    struct vkf_key key;
+    char name[VKF_ADDRESS_TEXT_SIZE];
+    char cause[VKF_CAUSE_SIZE];
+
+    if (!vkf_address_parse(&address, text, cause, sizeof cause)) {
+        vkf_error("cannot use VKFERRY_SERVER=%s: %s", text, cause);
+        return;
+    }
+    vkf_address_format(&address, name, sizeof name);
+    if (address.scheme != VKF_SCHEME_TLS)
+        open_session(instance, &address, name, NULL, application);
+    else if (read_key(&key, name))
+        open_session(instance, &address, name, &key, application);
+    explicit_bzero(&key, sizeof key);
 }

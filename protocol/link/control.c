@@ -19,6 +19,17 @@ bool vkf_control_send(struct vkf_channel *channel, const Vkf__Control *control)
     return sent;
 }
 
+bool vkf_control_send_failure(struct vkf_channel *channel, const char *reason)
+{
+    Vkf__Failure failure = VKF__FAILURE__INIT;
+    Vkf__Control control = VKF__CONTROL__INIT;
+
+    failure.reason = (char *)reason;
+    control.body_case = VKF__CONTROL__BODY_FAILURE;
+    control.failure = &failure;
+    return vkf_control_send(channel, &control);
+}
+
 Vkf__Control *vkf_control_unpack(const struct vkf_message *message)
 {
     if (message->code != VKF_MESSAGE_CONTROL)

@@ -1,6 +1,5 @@
 /* The carrier that every channel starts with. */
 #include <errno.h>
-#include <limits.h>
 #include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -33,11 +32,7 @@ bool vkf_parts_advance(struct iovec *parts, size_t count, size_t size)
 
 bool vkf_await_descriptor(int descriptor, short events, uint64_t deadline)
 {
-    const uint64_t now = vkf_now();
-    const uint64_t milliseconds = deadline > now ? (deadline - now) / VKF_MILLISECONDS(1) + 1 : 0;
-    const int timeout = deadline == VKF_NEVER ? -1 : (int)VKF_MIN(milliseconds, (uint64_t)INT_MAX);
-
-    return poll(&(struct pollfd){.fd = descriptor, .events = events}, 1, timeout) > 0;
+    return poll(&(struct pollfd){.fd = descriptor, .events = events}, 1, vkf_poll_timeout(deadline)) > 0;
 }
 
 static bool fail(struct vkf_channel *channel, int error)

@@ -1,6 +1,7 @@
 #include "protocol/support/system.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <time.h>
@@ -17,6 +18,16 @@ uint64_t vkf_deadline(uint64_t timeout)
 {
     uint64_t now = vkf_now();
     return timeout >= VKF_NEVER - now ? VKF_NEVER : now + timeout;
+}
+
+int vkf_poll_timeout(uint64_t deadline)
+{
+    if (deadline == VKF_NEVER)
+        return -1;
+
+    const uint64_t now = vkf_now();
+    const uint64_t milliseconds = deadline > now ? (deadline - now) / VKF_MILLISECONDS(1) + 1 : 0;
+    return milliseconds < INT_MAX ? (int)milliseconds : INT_MAX;
 }
 
 void vkf_cond_init(pthread_cond_t *cond)

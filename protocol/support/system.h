@@ -16,6 +16,9 @@ uint64_t vkf_now(void);
 /* Saturates at VKF_NEVER. */
 uint64_t vkf_deadline(uint64_t timeout);
 
+/* The timeout for poll() that ends no sooner than the deadline. */
+int vkf_poll_timeout(uint64_t deadline);
+
 void vkf_cond_init(pthread_cond_t *cond);
 
 /* For a condition from vkf_cond_init(). Returns false once the deadline has passed. */

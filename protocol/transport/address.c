@@ -10,7 +10,7 @@
 
 _Static_assert(VKF_ADDRESS_PATH_SIZE == sizeof((struct sockaddr_un){0}.sun_path), "a path fills a socket address");
 
-#define FORMS "write unix:PATH, tcp://HOST:PORT or vsock://CID:PORT"
+#define FORMS "write unix:PATH, tcp://HOST:PORT, tls://HOST:PORT or vsock://CID:PORT"
 
 /* The text that is still to be read, and where a cause goes. */
 struct parser {
@@ -149,9 +149,9 @@ static bool parse_port(struct parser *parser, uint32_t max, struct vkf_address *
            fail(parser, "the port \"%.*s\" is not a number from 0 to %u", (int)remaining(parser), parser->at, max);
 }
 
-static bool parse_host_and_port(struct parser *parser, struct vkf_address *address)
+static bool parse_host_and_port(struct parser *parser, enum vkf_scheme scheme, struct vkf_address *address)
 {
-    address->scheme = VKF_SCHEME_TCP;
+    address->scheme = scheme;
     return (take(parser, "[") ? parse_bracketed_host(parser, address) : parse_plain_host(parser, address)) &&
            parse_port(parser, UINT16_MAX, address);
 }
@@ -183,7 +183,7 @@ static bool parse_without_scheme(struct parser *parser, struct vkf_address *addr
         return fail(parser, "unknown scheme \"%.*s\"; " FORMS, (int)(separator - parser->at), parser->at);
     if (*parser->at == '/' || *parser->at == '.')
         return fail(parser, "a socket path needs unix: before it");
-    return parse_host_and_port(parser, address);
+    return parse_host_and_port(parser, VKF_SCHEME_TCP, address);
 }
 
 bool vkf_address_parse(struct vkf_address *address, const char *text, char *error, size_t error_size)
@@ -201,9 +201,9 @@ bool vkf_address_parse(struct vkf_address *address, const char *text, char *erro
     if (take(&parser, "unix:"))
         return parse_path(&parser, address);
     if (take(&parser, "tcp://"))
-        return parse_host_and_port(&parser, address);
+        return parse_host_and_port(&parser, VKF_SCHEME_TCP, address);
     if (take(&parser, "tls://"))
-        return fail(&parser, "tls:// is not supported by this version");
+        return parse_host_and_port(&parser, VKF_SCHEME_TLS, address);
     if (take(&parser, "vsock://"))
         return parse_cid_and_port(&parser, address);
     return parse_without_scheme(&parser, address);
@@ -211,6 +211,8 @@ bool vkf_address_parse(struct vkf_address *address, const char *text, char *erro
 
 const char *vkf_address_format(const struct vkf_address *address, char *text, size_t text_size)
 {
+    const char *scheme = address->scheme == VKF_SCHEME_TLS ? "tls" : "tcp";
+
     if (address->scheme == VKF_SCHEME_UNIX)
         snprintf(text, text_size, "unix:%s", address->path);
     else if (address->scheme == VKF_SCHEME_VSOCK && address->cid == VKF_ANY_CID)
@@ -218,8 +220,8 @@ const char *vkf_address_format(const struct vkf_address *address, char *text, si
     else if (address->scheme == VKF_SCHEME_VSOCK)
         snprintf(text, text_size, "vsock://%u:%u", address->cid, address->port);
     else if (strchr(address->host, ':'))
-        snprintf(text, text_size, "tcp://[%s]:%u", address->host, address->port);
+        snprintf(text, text_size, "%s://[%s]:%u", scheme, address->host, address->port);
     else
-        snprintf(text, text_size, "tcp://%s:%u", address->host, address->port);
+        snprintf(text, text_size, "%s://%s:%u", scheme, address->host, address->port);
     return text;
 }

@@ -5,7 +5,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum vkf_scheme { VKF_SCHEME_UNIX, VKF_SCHEME_TCP, VKF_SCHEME_VSOCK };
+enum vkf_scheme { VKF_SCHEME_UNIX, VKF_SCHEME_TCP, VKF_SCHEME_TLS, VKF_SCHEME_VSOCK };
+
+/* Whether sessions outlive their connections there. */
+static inline bool vkf_scheme_is_resumable(enum vkf_scheme scheme)
+{
+    return scheme == VKF_SCHEME_TCP || scheme == VKF_SCHEME_TLS;
+}
 
 /* The CID that is written "any": a listener takes whichever its machine has. */
 #define VKF_ANY_CID UINT32_MAX
@@ -21,7 +27,7 @@ enum {
 struct vkf_address {
     enum vkf_scheme scheme;
     char path[VKF_ADDRESS_PATH_SIZE]; /* unix only */
-    char host[VKF_ADDRESS_HOST_SIZE]; /* TCP only, without brackets */
+    char host[VKF_ADDRESS_HOST_SIZE]; /* TCP and TLS only, without brackets */
     uint32_t cid;                     /* vsock only */
     uint32_t port;                    /* 0 asks a listener to pick one; only vsock's go beyond 65535 */
 };

@@ -106,22 +106,23 @@ struct sockaddr_un vkf_unix_socket_address(const struct vkf_address *address)
     return name;
 }
 
-/* From here on, a function returns a negated errno value on failure. */
-
-/* In a process that has closed a standard stream, the socket would take its place and receive what is printed. */
-static int open_socket(int family, int flags)
+int vkf_avoid_standard_streams(int fd)
 {
-    int fd = socket(family, SOCK_STREAM | SOCK_CLOEXEC | flags, 0);
-
-    if (fd < 0)
-        return -errno;
-    if (fd > STDERR_FILENO)
+    if (fd < 0 || fd > STDERR_FILENO)
         return fd;
 
-    int moved = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    int result = moved < 0 ? -errno : moved;
+    const int moved = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
     close(fd);
-    return result;
+    return moved;
+}
+
+/* From here on, a static function returns a negated errno value on failure. */
+
+static int open_socket(int family, int flags)
+{
+    const int fd = vkf_avoid_standard_streams(socket(family, SOCK_STREAM | SOCK_CLOEXEC | flags, 0));
+
+    return fd < 0 ? -errno : fd;
 }
 
 static int keep_unless_failed(int fd, int result)
@@ -232,6 +233,19 @@ static int connect_any(const struct addrinfo *list, int timeout_ms)
             failure = result;
     }
     return failure;
+}
+
+int vkf_connect_start(const struct sockaddr *name, socklen_t size)
+{
+    int fd = open_socket(name->sa_family, SOCK_NONBLOCK);
+
+    if (fd >= 0) {
+        vkf_socket_tune(fd);
+        fd = keep_unless_failed(fd, connect(fd, name, size) && errno != EINPROGRESS ? -errno : 0);
+    }
+    if (fd < 0)
+        errno = -fd;
+    return VKF_MAX(fd, -1);
 }
 
 int vkf_connect(const struct vkf_address *address, int timeout_ms, char *error, size_t error_size)

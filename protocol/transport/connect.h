@@ -10,6 +10,13 @@
  * All of a host's addresses share `timeout_ms`. Looking up its name comes first, under the resolver's own limits. */
 int vkf_connect(const struct vkf_address *address, int timeout_ms, char *error, size_t error_size);
 
+/* Returns a non-blocking, tuned socket that is connecting, and becomes writable with the outcome. Or -1, with errno. */
+int vkf_connect_start(const struct sockaddr *name, socklen_t size);
+
+/* In a process that has closed a standard stream, a new descriptor would take its place and receive what is printed.
+ * Returns the descriptor or the one that replaces it, or -1, which it also takes. */
+int vkf_avoid_standard_streams(int fd);
+
 /* Makes a TCP socket send at once, and fail about 30 s after its peer has vanished. A peer that is only slow to read
  * is never dropped. Does nothing to other sockets. */
 void vkf_socket_tune(int fd);

@@ -6,6 +6,7 @@
 #include <unistd.h>
 #include <uv.h>
 
+#include "protocol/stream/token.h"
 #include "protocol/support/log.h"
 #include "server/daemon/listeners.h"
 #include "server/daemon/sessions.h"
@@ -22,7 +23,9 @@ struct daemon {
     uv_loop_t loop;
     uv_signal_t signals[VKF_COUNT(stop_signals)];
     uv_timer_t deadline;
+    struct vkf_tenants tenants;
     struct vkf_sessions sessions;
+    struct vkf_arrivals arrivals;
     struct vkf_listeners listeners;
 };
 
@@ -64,7 +67,8 @@ static void on_grace_over(uv_timer_t *timer)
 static void drain(struct daemon *daemon)
 {
     daemon->phase = DRAINING;
-    vkf_listeners_finish(&daemon->listeners);
+    daemon->sessions.draining = true;
+    vkf_listeners_drain(&daemon->listeners);
     if (daemon->sessions.count == 0) {
         uv_stop(&daemon->loop);
         return;
@@ -74,11 +78,44 @@ static void drain(struct daemon *daemon)
     uv_timer_start(&daemon->deadline, on_grace_over, (uint64_t)daemon->options->grace_seconds * 1000, 0);
 }
 
-static void on_stop_signal(uv_signal_t *handle, VKF_UNUSED int signal_number)
+static bool read_tokens(struct daemon *daemon, const char *consequence)
+{
+    const char *path = daemon->options->token_file;
+    char cause[VKF_CAUSE_SIZE];
+
+    if (vkf_tenants_read(&daemon->tenants, path, cause, sizeof cause))
+        return true;
+    vkf_error("cannot use the token file %s: %s.%s", vkf_token_path_to_show(path), cause, consequence);
+    return false;
+}
+
+static bool read_first_tokens(struct daemon *daemon)
+{
+    if (!read_tokens(daemon, ""))
+        return false;
+    if (daemon->tenants.holders.count == 0)
+        vkf_error("the token file %s holds no token. `vkferry token FILE` makes one.", daemon->options->token_file);
+    return daemon->tenants.holders.count > 0;
+}
+
+static void reread_tokens(struct daemon *daemon)
+{
+    if (read_tokens(daemon, " The earlier tokens stay valid."))
+        vkf_warn("read %zu token(s) from %s", daemon->tenants.holders.count, daemon->options->token_file);
+}
+
+static bool rereads_on(const struct daemon *daemon, int signal_number)
+{
+    return signal_number == SIGHUP && daemon->options->token_file;
+}
+
+static void on_signal(uv_signal_t *handle, int signal_number)
 {
     struct daemon *daemon = handle->loop->data;
 
-    if (daemon->phase == SERVING)
+    if (rereads_on(daemon, signal_number))
+        reread_tokens(daemon);
+    else if (daemon->phase == SERVING)
         drain(daemon);
     else if (daemon->phase == DRAINING)
         end_sessions(daemon);
@@ -98,11 +135,11 @@ static int watch_signals(struct daemon *daemon)
 
     for (size_t i = 0; i < VKF_COUNT(stop_signals) && result == 0; i++) {
         /* Under nohup. */
-        if (stop_signals[i] == SIGHUP && is_ignored(SIGHUP))
+        if (stop_signals[i] == SIGHUP && is_ignored(SIGHUP) && !rereads_on(daemon, SIGHUP))
             continue;
         result = uv_signal_init(&daemon->loop, &daemon->signals[i]);
         if (result == 0)
-            result = uv_signal_start(&daemon->signals[i], on_stop_signal, stop_signals[i]);
+            result = uv_signal_start(&daemon->signals[i], on_signal, stop_signals[i]);
     }
     signal(SIGPIPE, SIG_IGN);
     /* A mask is inherited, and could hide these signals and SIGCHLD. */
@@ -132,6 +169,7 @@ int vkf_daemon_run(const struct vkf_options *options)
     /* The handles stay open until the process ends, so that a late signal cannot change the exit status. */
     static struct daemon daemon;
 
+    daemon.options = options;
     int result = uv_loop_init(&daemon.loop);
     if (result == 0)
         result = watch_signals(&daemon);
@@ -139,21 +177,24 @@ int vkf_daemon_run(const struct vkf_options *options)
         vkf_error("cannot start: %s", uv_strerror(result));
         return EXIT_FAILURE;
     }
-    daemon.options = options;
+    if (options->token_file && !read_first_tokens(&daemon))
+        return EXIT_FAILURE;
     daemon.loop.data = &daemon;
     daemon.sessions = (struct vkf_sessions){
         .loop = &daemon.loop,
-        .settings = &options->worker,
-        .limit = options->max_sessions,
+        .options = options,
         .on_last_ended = on_last_session_ended,
     };
+    vkf_list_init(&daemon.sessions.open);
+    vkf_arrivals_init(&daemon.arrivals, &daemon.sessions, &daemon.tenants);
     uv_timer_init(&daemon.loop, &daemon.deadline);
 
-    if (!vkf_listeners_init(&daemon.listeners, &daemon.loop, options, &daemon.sessions)) {
+    if (!vkf_listeners_init(&daemon.listeners, &daemon.loop, options, &daemon.arrivals)) {
         vkf_listeners_finish(&daemon.listeners);
         return EXIT_FAILURE;
     }
     announce(&daemon);
     uv_run(&daemon.loop, UV_RUN_DEFAULT);
+    vkf_listeners_finish(&daemon.listeners);
     return EXIT_SUCCESS;
 }

@@ -64,7 +64,7 @@ static int open_socket(const struct addrinfo *entry, struct vkf_listen_socket *l
         return failure;
     }
 
-    *listening = (struct vkf_listen_socket){.fd = fd, .address.scheme = VKF_SCHEME_TCP};
+    *listening = (struct vkf_listen_socket){.fd = fd};
     listening->address.port = ntohs(entry->ai_family == AF_INET ? name.v4.sin_port : name.v6.sin6_port);
     getnameinfo(&name.any, size, listening->address.host, sizeof listening->address.host, NULL, 0, NI_NUMERICHOST);
     return 0;
@@ -105,12 +105,15 @@ size_t vkf_listen_tcp(const struct vkf_address *address, bool insecure,
         vkf_error("cannot listen on %s: %s", text, cause);
         return 0;
     }
-    if (insecure || all_are_loopback(list))
+    if (address->scheme == VKF_SCHEME_TLS || insecure || all_are_loopback(list))
         count = open_sockets(list, text, sockets);
     else
-        vkf_error("will not listen on %s: plain TCP admits anyone who can reach the port. Use a loopback address, or "
+        vkf_error("will not listen on %s: plain TCP admits anyone who can reach the port. Use tls:// or a loopback "
+                  "address, or "
                   "add --insecure on a network that you trust.",
                   text);
     freeaddrinfo(list);
+    for (size_t i = 0; i < count; i++)
+        sockets[i].address.scheme = address->scheme;
     return count;
 }

@@ -17,8 +17,10 @@ static void resume(uv_timer_t *timer)
 {
     struct vkf_listeners *listeners = VKF_CONTAINER_OF(timer, struct vkf_listeners, pause);
 
-    for (size_t i = 0; i < listeners->count; i++)
-        uv_poll_start(&listeners->items[i].poll, UV_READABLE, on_connection);
+    for (size_t i = 0; i < listeners->count; i++) {
+        if (listeners->items[i].socket.fd >= 0)
+            uv_poll_start(&listeners->items[i].poll, UV_READABLE, on_connection);
+    }
 }
 
 /* The connection stays in the backlog, so the socket stays readable and the loop would spin. */
@@ -27,12 +29,13 @@ static void pause_accepting(struct vkf_listeners *listeners, const char *cause)
     if (!listeners->starved)
         vkf_warn("cannot accept a connection: %s. Clients wait until that passes.", cause);
     listeners->starved = true;
-    for (size_t i = 0; i < listeners->count; i++)
-        uv_poll_stop(&listeners->items[i].poll);
+    for (size_t i = 0; i < listeners->count; i++) {
+        if (listeners->items[i].socket.fd >= 0)
+            uv_poll_stop(&listeners->items[i].poll);
+    }
     uv_timer_start(&listeners->pause, resume, PAUSE_MS, 0);
 }
 
-/* Not uv_listen(): a stream handle would make the socket non-blocking, for the worker too. */
 static void on_connection(uv_poll_t *poll, int status, VKF_UNUSED int events)
 {
     struct vkf_listener *listener = VKF_CONTAINER_OF(poll, struct vkf_listener, poll);
@@ -51,8 +54,7 @@ static void on_connection(uv_poll_t *poll, int status, VKF_UNUSED int events)
     }
     listeners->starved = false;
     vkf_socket_tune(client);
-    vkf_sessions_start(listeners->sessions, client);
-    close(client);
+    vkf_arrivals_add(listeners->arrivals, client, listener->socket.address.scheme);
 }
 
 static void close_socket(const struct vkf_listen_socket *listening)
@@ -95,9 +97,9 @@ static bool add_address(struct vkf_listeners *listeners, const struct vkf_addres
 }
 
 bool vkf_listeners_init(struct vkf_listeners *listeners, uv_loop_t *loop, const struct vkf_options *options,
-                        struct vkf_sessions *sessions)
+                        struct vkf_arrivals *arrivals)
 {
-    *listeners = (struct vkf_listeners){.sessions = sessions};
+    *listeners = (struct vkf_listeners){.arrivals = arrivals};
     uv_timer_init(loop, &listeners->pause);
     for (size_t i = 0; i < options->address_count; i++) {
         if (!add_address(listeners, &options->addresses[i], options->insecure))
@@ -107,12 +109,27 @@ bool vkf_listeners_init(struct vkf_listeners *listeners, uv_loop_t *loop, const 
     return true;
 }
 
+static void stop(struct vkf_listener *listener)
+{
+    if (listener->socket.fd < 0)
+        return;
+    uv_close((uv_handle_t *)&listener->poll, NULL);
+    close_socket(&listener->socket);
+    listener->socket.fd = -1;
+}
+
+void vkf_listeners_drain(struct vkf_listeners *listeners)
+{
+    for (size_t i = 0; i < listeners->count; i++) {
+        if (!vkf_scheme_is_resumable(listeners->items[i].socket.address.scheme))
+            stop(&listeners->items[i]);
+    }
+}
+
 void vkf_listeners_finish(struct vkf_listeners *listeners)
 {
     uv_close((uv_handle_t *)&listeners->pause, NULL);
-    for (size_t i = 0; i < listeners->count; i++) {
-        uv_close((uv_handle_t *)&listeners->items[i].poll, NULL);
-        close_socket(&listeners->items[i].socket);
-    }
+    for (size_t i = 0; i < listeners->count; i++)
+        stop(&listeners->items[i]);
     listeners->count = 0;
 }

@@ -25,6 +25,7 @@ static void forget_client_settings(void)
 {
     unsetenv("VKFERRY_SERVER");
     unsetenv("VKFERRY_STATS");
+    unsetenv("VKFERRY_TOKEN_FILE");
 }
 
 int main(int argc, char **argv)

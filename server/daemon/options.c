@@ -9,14 +9,38 @@
 #include "protocol/support/log.h"
 #include "server/daemon/worker_flags.h"
 
-enum { DEFAULT_MAX_SESSIONS = 256, MOST_SESSIONS = 65536, DEFAULT_GRACE_SECONDS = 30, MOST_GRACE_SECONDS = 86400 };
+enum {
+    DEFAULT_MAX_SESSIONS = 256,
+    DEFAULT_MAX_TENANT_SESSIONS = 128,
+    DEFAULT_MAX_HANDSHAKES = 256,
+    MOST_SESSIONS = 65536
+};
+enum { DEFAULT_GRACE_SECONDS = 30, DEFAULT_RESUME_SECONDS = 30, DEFAULT_HANDSHAKE_SECONDS = 10, MOST_SECONDS = 86400 };
 
-enum { LISTEN = 1, INSECURE, MAX_SESSIONS, GRACE, READY_FD, VERSION, HELP = 'h' };
+enum {
+    LISTEN = 1,
+    TOKEN_FILE,
+    INSECURE,
+    MAX_SESSIONS,
+    MAX_TENANT_SESSIONS,
+    MAX_HANDSHAKES,
+    HANDSHAKE_TIMEOUT,
+    RESUME_GRACE,
+    GRACE,
+    READY_FD,
+    VERSION,
+    HELP = 'h',
+};
 
 static const struct option long_options[] = {
     {"listen", required_argument, NULL, LISTEN},
+    {"token-file", required_argument, NULL, TOKEN_FILE},
     {"insecure", no_argument, NULL, INSECURE},
     {"max-sessions", required_argument, NULL, MAX_SESSIONS},
+    {"max-tenant-sessions", required_argument, NULL, MAX_TENANT_SESSIONS},
+    {"max-handshakes", required_argument, NULL, MAX_HANDSHAKES},
+    {"handshake-timeout", required_argument, NULL, HANDSHAKE_TIMEOUT},
+    {"resume-grace", required_argument, NULL, RESUME_GRACE},
     {"grace", required_argument, NULL, GRACE},
     {"ready-fd", required_argument, NULL, READY_FD},
     {"version", no_argument, NULL, VERSION},
@@ -29,16 +53,26 @@ static void print_help(void)
     printf("Usage: vkferryd [OPTION]...\n"
            "Serve this machine's Vulkan devices to vkferry clients.\n"
            "\n"
-           "  --listen ADDRESS   unix:PATH or tcp://HOST:PORT; may be repeated; port 0 picks\n"
-           "                     a free one (default: unix:$XDG_RUNTIME_DIR/vkferry.sock)\n"
+           "  --listen ADDRESS   unix:PATH, tls://HOST:PORT, tcp://HOST:PORT or\n"
+           "                     vsock://CID:PORT; may be repeated; port 0 picks a free one\n"
+           "                     (default: unix:$XDG_RUNTIME_DIR/vkferry.sock)\n"
+           "  --token-file FILE  the tokens that tls:// admits, one a line; reread on SIGHUP\n"
            "  --insecure         allow plain TCP beyond loopback, where anyone who reaches\n"
            "                     the port can run code as this user\n"
            "  --max-sessions N   turn clients away while N are connected (default: %d)\n"
+           "  --max-tenant-sessions N\n"
+           "                     the same for each token, user or VM (default: %d)\n"
+           "  --max-handshakes N connections that have not proved themselves (default: %d)\n"
+           "  --handshake-timeout SECONDS\n"
+           "                     time that they get to do so (default: %d)\n"
+           "  --resume-grace SECONDS\n"
+           "                     time that a session outlasts its link (default: %d)\n"
            "  --grace SECONDS    time that sessions get after SIGTERM (default: %d)\n"
            "  --ready-fd FD      report the addresses on this descriptor instead of the log\n"
            "  --help             show this text\n"
            "  --version          show the version\n",
-           DEFAULT_MAX_SESSIONS, DEFAULT_GRACE_SECONDS);
+           DEFAULT_MAX_SESSIONS, DEFAULT_MAX_TENANT_SESSIONS, DEFAULT_MAX_HANDSHAKES, DEFAULT_HANDSHAKE_SECONDS,
+           DEFAULT_RESUME_SECONDS, DEFAULT_GRACE_SECONDS);
 }
 
 static bool parse_number(const char *option, const char *text, uint32_t min, uint32_t max, uint32_t *value)
@@ -76,6 +110,15 @@ static bool set_ready_fd(struct vkf_options *options, const char *text)
     return false;
 }
 
+/* A path that does not fit cannot be opened either, and the daemon then says so. */
+static void set_token_file(struct vkf_options *options, const char *path)
+{
+    struct vkf_confinement *confinement = &options->worker.confinement;
+
+    options->token_file = path;
+    snprintf(confinement->token_file, sizeof confinement->token_file, "%s", path);
+}
+
 static bool apply(struct vkf_options *options, int option, const char *word)
 {
     if (option > VKF_BEFORE_WORKER_FLAGS)
@@ -84,13 +127,24 @@ static bool apply(struct vkf_options *options, int option, const char *word)
     switch (option) {
     case LISTEN:
         return add_address(options, optarg);
+    case TOKEN_FILE:
+        set_token_file(options, optarg);
+        return true;
     case INSECURE:
         options->insecure = true;
         return true;
     case MAX_SESSIONS:
         return parse_number("--max-sessions", optarg, 1, MOST_SESSIONS, &options->max_sessions);
+    case MAX_TENANT_SESSIONS:
+        return parse_number("--max-tenant-sessions", optarg, 1, MOST_SESSIONS, &options->max_tenant_sessions);
+    case MAX_HANDSHAKES:
+        return parse_number("--max-handshakes", optarg, 1, MOST_SESSIONS, &options->max_handshakes);
+    case HANDSHAKE_TIMEOUT:
+        return parse_number("--handshake-timeout", optarg, 1, MOST_SECONDS, &options->worker.handshake_seconds);
+    case RESUME_GRACE:
+        return parse_number("--resume-grace", optarg, 1, MOST_SECONDS, &options->worker.resume_seconds);
     case GRACE:
-        return parse_number("--grace", optarg, 0, MOST_GRACE_SECONDS, &options->grace_seconds);
+        return parse_number("--grace", optarg, 0, MOST_SECONDS, &options->grace_seconds);
     case READY_FD:
         return set_ready_fd(options, optarg);
     case ':':
@@ -102,10 +156,26 @@ static bool apply(struct vkf_options *options, int option, const char *word)
     }
 }
 
+static bool check_tokens(const struct vkf_options *options)
+{
+    bool has_tls = false;
+
+    for (size_t i = 0; i < options->address_count; i++)
+        has_tls |= options->addresses[i].scheme == VKF_SCHEME_TLS;
+    if (has_tls && !options->token_file)
+        vkf_error("tls:// needs --token-file. `vkferry token FILE` makes one.");
+    if (!has_tls && options->token_file)
+        vkf_warn("--token-file guards tls:// addresses alone, and none is given");
+    return !has_tls || options->token_file;
+}
+
 enum vkf_options_result vkf_options_parse(struct vkf_options *options, int argc, char **argv)
 {
     *options = (struct vkf_options){
         .max_sessions = DEFAULT_MAX_SESSIONS,
+        .max_tenant_sessions = DEFAULT_MAX_TENANT_SESSIONS,
+        .max_handshakes = DEFAULT_MAX_HANDSHAKES,
+        .worker = {.handshake_seconds = DEFAULT_HANDSHAKE_SECONDS, .resume_seconds = DEFAULT_RESUME_SECONDS},
         .grace_seconds = DEFAULT_GRACE_SECONDS,
         .ready_fd = -1,
     };
@@ -131,5 +201,5 @@ enum vkf_options_result vkf_options_parse(struct vkf_options *options, int argc,
         vkf_error("unexpected argument \"%s\"; an address goes after --listen", argv[optind]);
         return VKF_OPTIONS_INVALID;
     }
-    return VKF_OPTIONS_SERVE;
+    return check_tokens(options) ? VKF_OPTIONS_SERVE : VKF_OPTIONS_INVALID;
 }

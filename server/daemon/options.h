@@ -10,7 +10,8 @@ struct vkf_options {
     struct vkf_address addresses[VKF_MAX_LISTEN_ADDRESSES];
     size_t address_count;
     bool insecure;
-    uint32_t max_sessions;
+    const char *token_file; /* or NULL */
+    uint32_t max_sessions, max_tenant_sessions, max_handshakes;
     uint32_t grace_seconds;
     int ready_fd;                      /* or -1 */
     struct vkf_worker_settings worker; /* what is the same for every session */

@@ -1,28 +1,39 @@
-/* Starts a worker process for each client and watches it end. For the loop's thread. */
+/* Starts a worker process for each client, admits as many as there is room for, and watches them end. For the loop's
+ * thread. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <sys/queue.h>
 #include <uv.h>
 
-#include "server/worker/settings.h"
+#include "protocol/support/list.h"
+#include "server/daemon/options.h"
 
-/* The owner sets the first four members and zeroes the rest. */
+struct vkf_client {
+    int socket;
+    enum vkf_scheme scheme;
+    struct vkf_tenant tenant;
+    struct vkf_route route; /* over TCP and TLS */
+};
+
+/* The owner sets the first three members, zeroes the rest and initialises the list. */
 struct vkf_sessions {
     uv_loop_t *loop;
-    const struct vkf_worker_settings *settings;
-    uint32_t limit;
+    const struct vkf_options *options;
     void (*on_last_ended)(struct vkf_sessions *sessions);
 
-    LIST_HEAD(, vkf_session) open;
-    uint32_t count;
+    struct vkf_list open; /* oldest first */
+    uint32_t count;       /* of workers, also of those whose clients have yet to be admitted */
     uint64_t last_number;
+    bool draining; /* the owner sets this, and no more clients are admitted */
     bool said_full;
 };
 
-/* The caller keeps `client_socket`, and closes it. A refusal or a failure is logged. */
-void vkf_sessions_start(struct vkf_sessions *sessions, int client_socket);
+/* In both, the caller keeps the client's socket, and closes it. */
+
+/* On a refusal or a failure, which is logged, `reason` is for the client. */
+bool vkf_sessions_start(struct vkf_sessions *sessions, const struct vkf_client *client, char reason[VKF_REASON_SIZE]);
+
+/* Passes the connection to the worker of the session that it names. Returns false if there is none. */
+bool vkf_sessions_resume(struct vkf_sessions *sessions, const struct vkf_client *client);
 
 /* Each session still counts until the loop has seen its worker end. */
 void vkf_sessions_kill(struct vkf_sessions *sessions);

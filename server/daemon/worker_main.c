@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "protocol/support/log.h"
+#include "server/worker/door.h"
 #include "server/worker/worker.h"
 
 /* The client has been admitted, the process has one thread, and no driver is loaded yet. From here on, all that the
@@ -15,7 +16,7 @@ static int serve(const struct vkf_worker_settings *settings)
 {
     if (!vkf_confine(&settings->confinement, settings->tenant.key))
         return EXIT_FAILURE;
-    return vkf_worker_run(VKF_WORKER_SOCKET, settings);
+    return vkf_worker_run(vkf_scheme_is_resumable(settings->scheme) ? -1 : VKF_WORKER_SOCKET, settings);
 }
 
 _Noreturn void vkf_worker_main(const char *session, const char *daemon_pid)
@@ -45,5 +46,7 @@ _Noreturn void vkf_worker_main(const char *session, const char *daemon_pid)
         vkf_error("the daemon sent no settings");
         _exit(EXIT_FAILURE);
     }
+    if (vkf_scheme_is_resumable(settings.scheme) && !vkf_door_admit(&settings, VKF_WORKER_SOCKET, VKF_WORKER_CONTROL))
+        _exit(EXIT_FAILURE);
     _exit(serve(&settings));
 }

@@ -126,7 +126,8 @@ static void answer(struct vkf_session *session, const Vkf__Hello *hello)
 void vkf_greet(struct vkf_session *session)
 {
     struct vkf_message message;
-    if (!vkf_channel_receive(&session->channel, &message, vkf_deadline(VKF_SECONDS(VKF_HELLO_SECONDS))))
+    if (!vkf_channel_receive(&session->channel, &message,
+                             vkf_deadline(VKF_SECONDS(session->settings->handshake_seconds))))
         return;
 
     Vkf__Control *control = vkf_control_unpack(&message);

@@ -20,13 +20,7 @@ bool vkf_session_fail(struct vkf_session *session, const char *format, ...)
     va_end(arguments);
     vkf_error("%s", reason);
     eventfd_write(session->failure_event, 1);
-
-    Vkf__Failure failure = VKF__FAILURE__INIT;
-    failure.reason = reason;
-    Vkf__Control control = VKF__CONTROL__INIT;
-    control.body_case = VKF__CONTROL__BODY_FAILURE;
-    control.failure = &failure;
-    vkf_control_send(&session->channel, &control);
+    vkf_control_send_failure(&session->channel, reason);
     vkf_channel_shut(&session->channel, SHUT_WR);
     return false;
 }

@@ -1,8 +1,8 @@
 /* What the daemon tells a new worker. Both are one program, so this travels as it is: it holds no pointers. */
 #pragma once
 
-#include <stdint.h>
-
+#include "protocol/stream/tls.h"
+#include "protocol/transport/address.h"
 #include "server/confine/confine.h"
 
 enum { VKF_TENANT_KEY_SIZE = 48, VKF_TENANT_NAME_SIZE = 64 };
@@ -18,4 +18,7 @@ struct vkf_tenant {
 struct vkf_worker_settings {
     struct vkf_tenant tenant;
     struct vkf_confinement confinement;
+    enum vkf_scheme scheme;
+    struct vkf_key key; /* the tenant's, under TLS */
+    uint32_t handshake_seconds, resume_seconds;
 };

@@ -6,9 +6,11 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "protocol/stream/stream.h"
 #include "protocol/support/log.h"
 #include "protocol/support/system.h"
 #include "server/worker/call.h"
+#include "server/worker/door.h"
 #include "server/worker/greeting.h"
 #include "server/worker/intake.h"
 
@@ -51,6 +53,7 @@ int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings
     vkf_pool_init(&session.pool);
     session.failure_event = eventfd(0, EFD_CLOEXEC);
     if (!vkf_channel_init(&session.channel, client_socket) || session.failure_event < 0 ||
+        (vkf_scheme_is_resumable(settings->scheme) && !vkf_door_open(&session.channel)) ||
         !vkf_thread_start(&watcher, "vkferryd-watch", watch, &session)) {
         vkf_error("cannot start: %s", strerror(errno));
         return EXIT_FAILURE;
@@ -65,5 +68,6 @@ int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings
     /* A device that the client left open may never go idle, so it goes with the process. */
     if (session.instance && session.device_count == 0)
         session.vk.DestroyInstance(session.instance, NULL);
+    vkf_stream_announce_exit(&session.channel);
     return session.failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

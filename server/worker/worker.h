@@ -3,6 +3,7 @@
 
 #include "server/worker/settings.h"
 
-/* Serves the client on the connected socket until it leaves, and returns the process's exit status. Takes the socket.
- * Threads that are stuck in the driver may outlive the call, so the caller ends the process with _exit(). */
+/* Serves the client on the connected socket until it leaves, and returns the process's exit status. Takes the socket,
+ * which is -1 for a client that the door has admitted. Threads that are stuck in the driver may outlive the call, so
+ * the caller ends the process with _exit(). */
 int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings);

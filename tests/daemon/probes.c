@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "protocol/stream/wire.h"
 #include "protocol/transport/connect.h"
 
 enum { MAX_WORKERS = 16, MAX_PROCESS_FILE = 1 << 18 };
@@ -22,6 +23,20 @@ int vkf_probe_connect(const char *address)
     if (fd < 0)
         vkf_fail("cannot reach %s: %s", address, cause);
     return fd;
+}
+
+int vkf_probe_call(const char *address)
+{
+    static uint8_t count;
+    struct vkf_wire wire = {.socket = vkf_probe_connect(address)};
+    struct vkf_opening opening = {.session = {{++count}}, .attempt = 1, .fresh = 1};
+
+    if (strncmp(address, "unix:", strlen("unix:")) == 0)
+        return wire.socket;
+    vkf_wire_ports(&wire, &opening.client_port, &opening.server_port);
+    vkf_opening_sign(&opening, (uint8_t[VKF_SIPHASH_KEY_SIZE]){0});
+    assert_int_equal(vkf_wire_write(&wire, &(struct iovec){&opening, sizeof opening}, 1), sizeof opening);
+    return wire.socket;
 }
 
 char *vkf_probe_process_file(pid_t pid, const char *name)
@@ -75,7 +90,7 @@ struct vkf_probe_session vkf_probe_open_session(const struct vkf_rig_server *ser
     pid_t known[MAX_WORKERS] = {0};
 
     vkf_rig_server_workers(server, known, MAX_WORKERS);
-    struct vkf_probe_session session = {.socket = vkf_probe_connect(server->address)};
+    struct vkf_probe_session session = {.socket = vkf_probe_call(server->address)};
     vkf_await(session.worker = new_worker(server, known));
     return session;
 }

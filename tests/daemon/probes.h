@@ -1,4 +1,4 @@
-/* Looks at a daemon from outside, through its sockets and /proc. Nothing here speaks the protocol. */
+/* Looks at a daemon from outside, through its sockets and /proc. Nothing here gets as far as the hello. */
 #pragma once
 
 #include "tests/support/check.h"
@@ -10,13 +10,16 @@
         if (vkf_rig_now_ms() - since > VKF_RIG_PATIENCE_MS)                                                            \
     vkf_fail("this never came true: %s", #condition)
 
-/* A client that has said nothing, so its worker is still waiting for the hello. */
+/* A client whose worker is still waiting for the hello. */
 struct vkf_probe_session {
     int socket;
     pid_t worker;
 };
 
 int vkf_probe_connect(const char *address);
+
+/* The same, but a plain TCP connection also gets the opening of a new session. */
+int vkf_probe_call(const char *address);
 
 /* Returns once the worker has set itself up. */
 struct vkf_probe_session vkf_probe_open_session(const struct vkf_rig_server *server);

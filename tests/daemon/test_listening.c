@@ -44,6 +44,8 @@ static void a_bad_command_line_is_refused_with_its_cause(VKF_UNUSED void **state
     vkf_probe_assert_fails(DAEMON("--listen", "127.0.0.1:70000"), 2, "0 to 65535");
     vkf_probe_assert_fails(DAEMON("--grace", "-1"), 2, "--grace takes a number from 0");
     vkf_probe_assert_fails(DAEMON("--max-sessions=0"), 2, "--max-sessions takes a number from 1");
+    vkf_probe_assert_fails(DAEMON("--resume-grace=0"), 2, "--resume-grace takes a number from 1");
+    vkf_probe_assert_fails(DAEMON("--listen", "tls://127.0.0.1:0"), 2, "tls:// needs --token-file");
     vkf_probe_assert_fails(DAEMON("--ready-fd", "999"), 2, "descriptor 999 is not open");
 }
 
@@ -53,7 +55,7 @@ static void every_address_is_announced_and_served(VKF_UNUSED void **state)
         &(struct vkf_rig_server_options){.unix_socket = true, .arguments = VKF_STRINGS("--listen", " 127.0.0.1:0")});
     char *port = vkf_rig_process_await_line(&server->process, LISTENING "tcp://127.0.0.1:");
     char *address = vkf_rig_format("127.0.0.1:%s", port);
-    int clients[] = {vkf_probe_connect(server->address), vkf_probe_connect(address)};
+    int clients[] = {vkf_probe_call(server->address), vkf_probe_call(address)};
 
     vkf_rig_server_await_workers(server, 2);
     close(clients[0]);

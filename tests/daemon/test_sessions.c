@@ -122,7 +122,7 @@ static void clients_beyond_the_cap_are_turned_away_until_one_leaves(VKF_UNUSED v
         vkf_rig_server_start(&(struct vkf_rig_server_options){.arguments = VKF_STRINGS("--max-sessions", "1")});
     struct vkf_probe_session first = vkf_probe_open_session(server);
 
-    vkf_probe_await_hangup(vkf_probe_connect(server->address));
+    vkf_probe_await_hangup(vkf_probe_call(server->address));
     vkf_probe_await_log(&server->process, "turning clients away: --max-sessions is 1");
     assert_true(vkf_probe_is_alive(first.worker));
     close(first.socket);
@@ -135,7 +135,7 @@ static void a_client_waits_while_descriptors_are_exhausted(VKF_UNUSED void **sta
 {
     struct vkf_rig_server *server = vkf_rig_server_start(NULL);
     struct rlimit usual = leave_spare_descriptors(server->process.pid, 0);
-    int client = vkf_probe_connect(server->address);
+    int client = vkf_probe_call(server->address);
 
     vkf_probe_await_log(&server->process, "cannot accept a connection: Too many open files");
     prlimit(server->process.pid, RLIMIT_NOFILE, &usual, NULL);
@@ -150,7 +150,7 @@ static void a_worker_that_cannot_start_costs_one_connection(VKF_UNUSED void **st
         vkf_rig_server_start(&(struct vkf_rig_server_options){.arguments = VKF_STRINGS("--max-sessions", "1")});
     struct rlimit usual = leave_spare_descriptors(server->process.pid, 1);
 
-    vkf_probe_await_hangup(vkf_probe_connect(server->address));
+    vkf_probe_await_hangup(vkf_probe_call(server->address));
     vkf_probe_await_log(&server->process, "session 1: cannot start a worker: too many open files");
     prlimit(server->process.pid, RLIMIT_NOFILE, &usual, NULL);
     close(vkf_probe_open_session(server).socket);

@@ -1,11 +1,11 @@
 /* A mock client sends the real daemon what no driver would. It is told why its session ends, and so is the log. */
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
 
 #include "generated/calls.h"
 #include "protocol/link/control.h"
 #include "protocol/link/messages.h"
+#include "protocol/stream/stream.h"
 #include "protocol/support/system.h"
 #include "protocol/transport/connect.h"
 #include "tests/support/rig.h"
@@ -44,6 +44,12 @@ static void connect_to_server(void)
     free(log);
     assert_true(vkf_address_parse(&address, server->address, cause, sizeof cause));
     assert_true(vkf_channel_init(&channel, vkf_connect(&address, VKF_RIG_PATIENCE_MS, cause, sizeof cause)));
+    assert_true(vkf_stream_dial(&channel, NULL));
+}
+
+static void send_raw(const void *bytes, size_t size)
+{
+    assert_true(channel.carrier->write(&channel, &(struct iovec){(void *)bytes, size}, 1));
 }
 
 static void greet(uint32_t version)
@@ -113,7 +119,7 @@ static void newer_and_older_clients_are_told_of_the_mismatch(void **state VKF_UN
 static void stranger_and_call_without_a_hello_are_turned_away(void **state VKF_UNUSED)
 {
     connect_to_server();
-    send(channel.socket, "GET /\n", 6, MSG_NOSIGNAL);
+    send_raw("GET /\n", 6);
     assert_ends_with("does not speak vkferry's protocol");
     connect_to_server();
     CALL(DestroyObject, (VkDevice)&device, ID(2));
@@ -123,8 +129,7 @@ static void stranger_and_call_without_a_hello_are_turned_away(void **state VKF_U
 static void malformed_frame_ends_the_session(void **state VKF_UNUSED)
 {
     greet(VKF_NEWEST_VERSION);
-    send(channel.socket, &(struct vkf_frame_header){.wire_size = 9, .size = 8, .number = 1},
-         sizeof(struct vkf_frame_header), MSG_NOSIGNAL);
+    send_raw(&(struct vkf_frame_header){.wire_size = 9, .size = 8, .number = 1}, sizeof(struct vkf_frame_header));
     assert_ends_with("malformed frame");
 }
 

@@ -123,17 +123,6 @@ static void send_welcome(struct vkf_channel *channel, uint32_t version, bool cut
         vkf_writer_finish(&w[i]);
 }
 
-static void send_failure(struct vkf_channel *channel, const char *reason)
-{
-    Vkf__Failure failure = VKF__FAILURE__INIT;
-    Vkf__Control control = VKF__CONTROL__INIT;
-
-    failure.reason = (char *)reason;
-    control.body_case = VKF__CONTROL__BODY_FAILURE;
-    control.failure = &failure;
-    vkf_control_send(channel, &control);
-}
-
 static void misbehave(struct vkf_channel *channel, const struct fault *fault)
 {
     struct vkf_frame_header frame = fault->frame;
@@ -149,7 +138,7 @@ static void misbehave(struct vkf_channel *channel, const struct fault *fault)
         send(channel->socket, fault->words, VKF_MIN(frame.wire_size, sizeof fault->words), MSG_NOSIGNAL);
     }
     if (fault->reason)
-        send_failure(channel, fault->reason);
+        vkf_control_send_failure(channel, fault->reason);
 }
 
 static void *run_mock(void *argument)

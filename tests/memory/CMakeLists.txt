@@ -4,4 +4,4 @@ vkf_add_driver_test(test_memory_routes SOURCES test_routes.c
                     VARIANTS tcp untracked swiftshader shapes)
 vkf_add_driver_test(test_memory_fixed_functions SOURCES test_fixed_functions.c SHADERS shaders/capture.vert
                     VARIANTS tcp checked shapes)
-vkf_add_driver_test(test_memory_mapping SOURCES test_mapping.c VARIANTS tcp unix untracked plain shapes)
+vkf_add_driver_test(test_memory_mapping SOURCES test_mapping.c VARIANTS tcp tls unix untracked plain shapes)

@@ -112,6 +112,15 @@ char *vkf_rig_read_fd(int fd, size_t *size)
     return text;
 }
 
+void vkf_rig_write_file(const char *path, const void *bytes, size_t size)
+{
+    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+
+    if (fd < 0 || write(fd, bytes, size) != (ssize_t)size)
+        vkf_fail("cannot write %s", path);
+    close(fd);
+}
+
 char *vkf_rig_read_file(const char *path, size_t *size)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC);

@@ -16,6 +16,9 @@ void vkf_rig_set_environment(const char *const *changes);
 /* A path in the scratch folder that ends in `name` and has not been handed out before. The caller frees it. */
 char *vkf_rig_scratch_path(const char *name);
 
+/* Makes or replaces a file that only its owner can read. */
+void vkf_rig_write_file(const char *path, const void *bytes, size_t size);
+
 /* A file's whole content with a 0 after it, which the caller frees. `size` may be NULL. */
 char *vkf_rig_read_file(const char *path, size_t *size);
 

@@ -29,24 +29,38 @@ static void append(const char *list[MAX_STRINGS], const char *const *more)
     }
 }
 
-static char *listen_address(bool unix_socket)
+static char *listen_address(const struct vkf_rig_server_options *options)
 {
-    if (!unix_socket)
-        return vkf_rig_format("tcp://127.0.0.1:0");
+    if (!options->unix_socket)
+        return vkf_rig_format("%s://127.0.0.1:0", options->tls ? "tls" : "tcp");
     char *path = vkf_rig_scratch_path("vkferryd.sock");
     char *address = vkf_rig_format("unix:%s", path);
     free(path);
     return address;
 }
 
+static const char *share_token(void)
+{
+    static char *path;
+
+    if (!path) {
+        path = vkf_rig_scratch_path("token");
+        vkf_rig_write_file(path, VKF_RIG_TOKEN, strlen(VKF_RIG_TOKEN));
+    }
+    setenv("VKFERRY_TOKEN_FILE", path, 1);
+    return path;
+}
+
 static void start_daemon(struct vkf_rig_server *server, const struct vkf_rig_server_options *options)
 {
-    char *address = listen_address(options->unix_socket);
+    char *address = listen_address(options);
     char *driver = vkf_rig_format("VK_DRIVER_FILES=%s", server->driver->manifest);
     const char *argv[MAX_STRINGS] = {VKF_RIG_DAEMON, "--listen", address};
     const char *environment[MAX_STRINGS] = {driver, "VKFERRY_SERVER", "VKFERRY_STATS", "VKFERRY_DISABLE"};
     char *layer = vkf_rig_format("VK_INSTANCE_LAYERS=%s", server->driver->layer ? server->driver->layer : "");
 
+    if (options->tls)
+        append(argv, VKF_STRINGS("--token-file", share_token()));
     append(argv, options->arguments);
     if (server->driver->layer)
         append(environment, VKF_STRINGS(VKF_RIG_LAYER_PATH, layer));
@@ -219,6 +233,7 @@ struct vkf_rig_server_options vkf_rig_variant_server_options(void)
     return (struct vkf_rig_server_options){
         .driver = variant->driver,
         .unix_socket = variant->unix_socket,
+        .tls = variant->tls,
         .checked = variant->checked,
     };
 }

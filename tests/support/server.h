@@ -4,10 +4,13 @@
 #include "tests/support/process.h"
 #include "tests/support/variant.h"
 
+#define VKF_RIG_TOKEN "0123456789abcdefghijklmnopqrstuvwxyz"
+
 /* All zero gives lavapipe over TCP. */
 struct vkf_rig_server_options {
     const struct vkf_rig_driver *driver;
     bool unix_socket;
+    bool tls;                       /* with VKF_RIG_TOKEN, unless the arguments name another file */
     bool checked;                   /* with the Khronos validation layer, which must then stay silent */
     const char *const *arguments;   /* more arguments for the daemon */
     const char *const *environment; /* changes, as vkf_rig_set_environment() takes them */
@@ -25,7 +28,8 @@ struct vkf_rig_server {
 /* Variables that give a child this server's device and no other. For VKF_STRINGS(). */
 #define VKF_RIG_CLIENT_VARIABLES(server) ("VK_DRIVER_FILES=" VKF_RIG_MANIFEST), (server)->variable
 
-/* Returns once the daemon listens. `options` may be NULL. */
+/* Returns once the daemon listens. A TLS server sets VKFERRY_TOKEN_FILE, to a file with VKF_RIG_TOKEN.
+ * `options` may be NULL. */
 struct vkf_rig_server *vkf_rig_server_start(const struct vkf_rig_server_options *options);
 
 /* Ends the daemon, if the test has not, and its workers; checks the layer of a checked server; frees `server`. */

@@ -13,6 +13,7 @@ const struct vkf_rig_driver vkf_rig_shapes = {.manifest = VKF_RIG_LAVAPIPE ":" V
 
 static const struct vkf_rig_variant variants[] = {
     {.name = "tcp", .driver = &vkf_rig_lavapipe},
+    {.name = "tls", .driver = &vkf_rig_lavapipe, .tls = true},
     {.name = "unix", .driver = &vkf_rig_lavapipe, .unix_socket = true},
     {.name = "native", .driver = &vkf_rig_lavapipe, .native = true},
     {.name = "untracked", .driver = &vkf_rig_lavapipe, .disable = "page-tracking"},

@@ -21,7 +21,7 @@ struct vkf_rig_variant {
     const struct vkf_rig_driver *driver;
     const char *disable; /* VKFERRY_DISABLE, or NULL */
     bool native;         /* without vkferry */
-    bool unix_socket;
+    bool unix_socket, tls;
     bool checked; /* with the Khronos validation layer under the server */
 };
 
