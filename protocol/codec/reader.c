@@ -7,6 +7,12 @@ void vkf_reader_fail(struct vkf_reader *r, const char *cause)
     r->at = r->end;
 }
 
+void vkf_get_past_end(struct vkf_reader *r, void *out, size_t size)
+{
+    vkf_reader_fail(r, "it is cut short");
+    memset(out, 0, size);
+}
+
 size_t vkf_get_count(struct vkf_reader *r, size_t most)
 {
     uint64_t count = vkf_get_u64(r);

@@ -41,16 +41,19 @@ VKF_INLINE const uint8_t *vkf_get_in_place(struct vkf_reader *r, uint64_t size)
     return bytes;
 }
 
+/* Fails the reader, and zeroes `out`. */
+void vkf_get_past_end(struct vkf_reader *r, void *out, size_t size) __attribute__((cold));
+
 VKF_INLINE void vkf_get(struct vkf_reader *r, void *out, size_t size)
 {
-    if (size == 0)
-        return;
+    const uint8_t *bytes = r->at;
 
-    const uint8_t *bytes = vkf_get_in_place(r, size);
-    if (VKF_LIKELY(bytes))
+    if (VKF_UNLIKELY(size > vkf_reader_left(r))) {
+        vkf_get_past_end(r, out, size);
+    } else if (size) {
         memcpy(out, bytes, size);
-    else
-        memset(out, 0, size);
+        r->at = bytes + size;
+    }
 }
 
 VKF_INLINE uint32_t vkf_get_u32(struct vkf_reader *r)

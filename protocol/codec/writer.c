@@ -51,6 +51,14 @@ bool vkf_writer_grow(struct vkf_writer *w, uint64_t more)
     return true;
 }
 
+void vkf_put_growing(struct vkf_writer *w, const void *bytes, uint64_t size)
+{
+    if (vkf_writer_grow(w, size)) {
+        memcpy(w->bytes + w->size, bytes, (size_t)size);
+        w->size += (size_t)size;
+    }
+}
+
 void vkf_put_string(struct vkf_writer *w, const char *text)
 {
     size_t length = text ? strlen(text) : 0;

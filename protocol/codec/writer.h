@@ -62,13 +62,17 @@ VKF_INLINE uint8_t *vkf_writer_room(struct vkf_writer *w, uint64_t size)
     return w->bytes + w->size;
 }
 
+void vkf_put_growing(struct vkf_writer *w, const void *bytes, uint64_t size) __attribute__((cold));
+
 VKF_INLINE void vkf_put(struct vkf_writer *w, const void *bytes, uint64_t size)
 {
-    size_t before = w->size;
-    uint8_t *room = size ? vkf_writer_room(w, size) : NULL;
+    const size_t before = w->size;
 
-    if (VKF_LIKELY(room)) {
-        memcpy(room, bytes, (size_t)size);
+    if (VKF_UNLIKELY(size > w->capacity - before)) {
+        vkf_put_growing(w, bytes, size);
+    } else if (size) {
+        // NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): a writer without bytes has no capacity.
+        memcpy(w->bytes + before, bytes, (size_t)size);
         w->size = before + (size_t)size;
     }
 }
@@ -96,7 +100,7 @@ VKF_INLINE void vkf_put_array(struct vkf_writer *w, const void *items, uint64_t 
 
 void vkf_put_string(struct vkf_writer *w, const char *text);
 
-VKF_INLINE void vkf_watch_note(struct vkf_watch *watch, uint64_t id, enum vkf_use use)
+static inline void vkf_watch_note(struct vkf_watch *watch, uint64_t id, enum vkf_use use)
 {
     uint64_t key = id ^ (uint64_t)use << 62;
     uint64_t *recent = &watch->recent[(id + (uint64_t)use * 16) % VKF_COUNT(watch->recent)];
