@@ -88,7 +88,6 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetImageSubresourceLayout(VkDevice device, VkImag
         vkf_ask_GetImageSubresourceLayout(device, image, pSubresource, pLayout);
 }
 
-#ifdef VK_EXT_host_image_copy
 VKAPI_ATTR void VKAPI_CALL vkf_GetImageSubresourceLayout2(VkDevice device, VkImage image,
                                                           const VkImageSubresource2EXT *pSubresource,
                                                           VkSubresourceLayout2EXT *pLayout)
@@ -96,7 +95,6 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetImageSubresourceLayout2(VkDevice device, VkIma
     if (pLayout->pNext || !find_layout(image, &pSubresource->imageSubresource, &pLayout->subresourceLayout))
         vkf_ask_GetImageSubresourceLayout2(device, image, pSubresource, pLayout);
 }
-#endif
 
 static void note_binding(VkImage handle, VkDeviceMemory memory, VkDeviceSize offset)
 {

@@ -36,8 +36,8 @@ static struct stuck get_stuck(struct vkf_rig_server *server, bool on_event)
     vkCmdWriteTimestamp(cmd, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, s.pool, 0);
     vkCmdFillBuffer(cmd, s.buffer.handle, 0, VK_WHOLE_SIZE, 1);
     vkf_rig_submit_batches(device->queue, 1, &(struct vkf_rig_batch){s.timeline, 1, .cmd = vkf_rig_end(cmd)}, s.fence);
-    /* A new kind of buffer is a question, and its answer shows that the submit has arrived. */
-    vkf_rig_unbound_buffer(device, 4, VK_BUFFER_USAGE_INDEX_BUFFER_BIT);
+    /* The answer shows that the submit has arrived. */
+    vkf_rig_round_trip(device);
     return s;
 }
 

@@ -112,6 +112,13 @@ static uint32_t find_family(VkPhysicalDevice physical)
     vkf_fail("no queue family has both graphics and compute");
 }
 
+void vkf_rig_round_trip(const struct vkf_rig_device *device)
+{
+    vkGetPhysicalDeviceImageFormatProperties(device->physical, VK_FORMAT_R8_UNORM, VK_IMAGE_TYPE_2D,
+                                             VK_IMAGE_TILING_OPTIMAL, VK_IMAGE_USAGE_SAMPLED_BIT, 0,
+                                             &(VkImageFormatProperties){0});
+}
+
 bool vkf_rig_has_extension(const struct vkf_rig_device *device, const char *name)
 {
     uint32_t count = 0;

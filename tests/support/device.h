@@ -60,6 +60,9 @@ void vkf_rig_close_sibling(struct vkf_rig_device *device);
 void vkf_rig_select_server(const struct vkf_rig_server *server);
 void vkf_rig_select_driver(const struct vkf_rig_driver *driver);
 
+/* Puts a question that only the server can answer, the first time for each instance. */
+void vkf_rig_round_trip(const struct vkf_rig_device *device);
+
 bool vkf_rig_has_extension(const struct vkf_rig_device *device, const char *name);
 
 /* An extension's function, which must exist: VKF_RIG_FUNCTION(device, vkCmdPushDescriptorSetKHR)(cmd, ...). */

@@ -18,9 +18,7 @@ static void open_remote(struct remote *remote)
     vkf_slow_link_start(&remote->link, "20", "1000");
     remote->device = vkf_rig_open_remote(&remote->link.server, NULL);
     /* This trip and the one that made the device are all that the driver needs to know that the link is slow. */
-    vkGetPhysicalDeviceImageFormatProperties(remote->device->physical, VK_FORMAT_R8_UNORM, VK_IMAGE_TYPE_2D,
-                                             VK_IMAGE_TILING_OPTIMAL, VK_IMAGE_USAGE_SAMPLED_BIT, 0,
-                                             &(VkImageFormatProperties){0});
+    vkf_rig_round_trip(remote->device);
     remote->bulk = vkf_rig_local_buffer(remote->device, BULK, 0);
 }
 
