@@ -6,9 +6,8 @@
 
 #include "protocol/link/channel.h"
 #include "protocol/support/system.h"
-#include "protocol/transport/connect.h"
 
-/* How often a blocked TCP end looks whether the peer is still there. */
+/* How often a blocked writer looks whether the channel has failed. */
 #define PATIENCE VKF_SECONDS(5)
 
 union descriptor_message {
@@ -39,13 +38,6 @@ static bool fail(struct vkf_channel *channel, int error)
 {
     char text[128];
     return vkf_channel_fail(channel, "%s", strerror_r(error, text, sizeof text));
-}
-
-static void await(struct vkf_channel *channel, short events, uint64_t deadline)
-{
-    if (!vkf_await_descriptor(channel->socket, events, VKF_MIN(deadline, vkf_deadline(PATIENCE))) &&
-        vkf_socket_peer_vanished(channel->socket))
-        vkf_channel_fail(channel, "the peer no longer answers");
 }
 
 static ssize_t send_some(struct vkf_channel *channel, struct iovec *parts, size_t count)
@@ -83,7 +75,7 @@ static bool write_socket(struct vkf_channel *channel, struct iovec *parts, size_
             return fail(channel, errno);
         if (vkf_channel_error(channel))
             return false;
-        await(channel, POLLOUT, VKF_NEVER);
+        vkf_await_descriptor(channel->socket, POLLOUT, vkf_deadline(PATIENCE));
     }
     return true;
 }
@@ -125,7 +117,7 @@ static ssize_t read_socket(struct vkf_channel *channel, void *bytes, size_t size
 
 static void await_input(struct vkf_channel *channel, uint64_t deadline)
 {
-    await(channel, POLLIN, deadline);
+    vkf_await_descriptor(channel->socket, POLLIN, deadline);
 }
 
 static void shut_socket(struct vkf_channel *channel, int how)

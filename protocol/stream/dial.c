@@ -202,6 +202,18 @@ static bool choose_at_random(void *bytes, size_t size)
     return got == (ssize_t)size;
 }
 
+/* The session lives on that host alone, whatever its name comes to mean. SO_PEERNAME knows it even after a reset, but
+ * wants the exact size, and emulators lack it. */
+static bool note_server(struct vkf_dialer *dialer, int socket)
+{
+    struct sockaddr *name = (struct sockaddr *)&dialer->server;
+
+    dialer->server_size = sizeof dialer->server;
+    return getsockname(socket, name, &dialer->server_size) == 0 &&
+           (getpeername(socket, name, &dialer->server_size) == 0 ||
+            getsockopt(socket, SOL_SOCKET, SO_PEERNAME, name, &dialer->server_size) == 0);
+}
+
 bool vkf_stream_dial(struct vkf_channel *channel, const struct vkf_key *key)
 {
     struct vkf_stream *stream = vkf_stream_create(channel);
@@ -216,11 +228,7 @@ bool vkf_stream_dial(struct vkf_channel *channel, const struct vkf_key *key)
     if (key)
         dialer->key = *key;
 
-    /* The session lives on that host alone, whatever its name comes to mean. SO_PEERNAME knows it even after a reset,
-     * but wants the exact size. */
-    dialer->server_size = sizeof dialer->server;
-    getsockname(stream->wire.socket, (struct sockaddr *)&dialer->server, &dialer->server_size);
-    if (getsockopt(stream->wire.socket, SOL_SOCKET, SO_PEERNAME, &dialer->server, &dialer->server_size))
+    if (!note_server(dialer, stream->wire.socket))
         return vkf_channel_fail(channel, "the connection was closed");
     if (!choose_at_random(&dialer->session, sizeof dialer->session) ||
         !choose_at_random(dialer->secret, sizeof dialer->secret))

@@ -94,8 +94,10 @@ static enum ending tend(struct vkf_stream *stream)
         const enum vkf_progress sending = vkf_output_tend(stream, atomic_exchange(&stream->acknowledge, false) || beat);
         if (sending == VKF_FAILED || !read_flag(stream, &stream->in.live))
             return BROKEN;
-        if (leaving && sending == VKF_DONE && farewell_owed)
-            farewell_owed = sem_post(&stream->left);
+        if (leaving && sending == VKF_DONE && farewell_owed) {
+            sem_post(&stream->left);
+            farewell_owed = false;
+        }
 
         const short events = POLLRDHUP | (sending == VKF_WAITING ? POLLOUT : 0) | (stream->writer_waits ? POLLIN : 0);
         if (vkf_stream_wait(stream, stream->wire.socket, events, next_beat) & ~POLLOUT)

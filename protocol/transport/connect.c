@@ -18,15 +18,8 @@
 #define TCP_RTO_MAX_MS 44 /* Linux 6.15 */
 #endif
 
-enum {
-    KEEPALIVE_IDLE_S = 10,
-    KEEPALIVE_INTERVAL_S = 5,
-    KEEPALIVE_PROBES = 4,
-    SILENCE_MS = (KEEPALIVE_IDLE_S + KEEPALIVE_INTERVAL_S * KEEPALIVE_PROBES) * 1000,
-    /* The kernel gives up after 15 retransmissions (tcp_retries2). */
-    RETRANSMIT_INTERVAL_MS = SILENCE_MS / 15,
-    UNANSWERED_TRIES = 3,
-};
+/* A network that is back would otherwise go unnoticed for as long again as it was away. */
+enum { RETRANSMIT_INTERVAL_MS = 2000 };
 
 static int64_t now_ms(void)
 {
@@ -56,7 +49,6 @@ static void set_option(int fd, int level, int name, int value)
     setsockopt(fd, level, name, &value, sizeof value);
 }
 
-/* TCP_USER_TIMEOUT is left alone: it also drops a live peer whose window stays shut, such as one in a debugger. */
 void vkf_socket_tune(int fd)
 {
     int protocol = 0;
@@ -64,21 +56,7 @@ void vkf_socket_tune(int fd)
     if (getsockopt(fd, SOL_SOCKET, SO_PROTOCOL, &protocol, &(socklen_t){sizeof protocol}) || protocol != IPPROTO_TCP)
         return;
     set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, KEEPALIVE_PROBES);
-    set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
     set_option(fd, IPPROTO_TCP, TCP_RTO_MAX_MS, RETRANSMIT_INTERVAL_MS);
-}
-
-bool vkf_socket_peer_vanished(int fd)
-{
-    struct tcp_info info = {0};
-
-    if (getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t){sizeof info}))
-        return false;
-    return info.tcpi_last_ack_recv >= SILENCE_MS &&
-           (info.tcpi_retransmits >= UNANSWERED_TRIES || info.tcpi_probes >= UNANSWERED_TRIES);
 }
 
 struct addrinfo *vkf_resolve(const struct vkf_address *address, char *error, size_t error_size)

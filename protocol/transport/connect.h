@@ -17,13 +17,8 @@ int vkf_connect_start(const struct sockaddr *name, socklen_t size);
  * Returns the descriptor or the one that replaces it, or -1, which it also takes. */
 int vkf_avoid_standard_streams(int fd);
 
-/* Makes a TCP socket send at once, and fail about 30 s after its peer has vanished. A peer that is only slow to read
- * is never dropped. Does nothing to other sockets. */
+/* Makes a TCP socket send at once, and retry often. Does nothing to other sockets. */
 void vkf_socket_tune(int fd);
-
-/* Whether a TCP peer has acknowledged nothing for 30 s despite repeated tries. Before Linux 6.15 a socket with data
- * under way takes a quarter of an hour to fail by itself, so whoever waits on one asks this every few seconds. */
-bool vkf_socket_peer_vanished(int fd);
 
 /* A TCP address's socket addresses, for freeaddrinfo(), or NULL with the cause in `error`. */
 struct addrinfo *vkf_resolve(const struct vkf_address *address, char *error, size_t error_size);

@@ -90,21 +90,17 @@ static void a_connection_blocks_without_limit_and_closes_on_exec(VKF_UNUSED void
         assert_true(fcntl(fd, F_GETFD) & FD_CLOEXEC);
         getsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &limit, &(socklen_t){sizeof limit});
         assert_false(timerisset(&limit));
-        assert_false(vkf_socket_peer_vanished(fd));
         close(fd);
         close(server.fd);
     }
 }
 
-static void tcp_probes_a_silent_peer_but_sets_no_limit_on_a_slow_one(VKF_UNUSED void **state)
+static void tcp_sends_at_once_and_sets_no_limit_on_a_slow_peer(VKF_UNUSED void **state)
 {
     struct server server = start_server(VKF_SCHEME_TCP);
     int fd = connect_to(&server.address);
-    int probing = option(fd, IPPROTO_TCP, TCP_KEEPINTVL) * option(fd, IPPROTO_TCP, TCP_KEEPCNT);
 
     assert_true(option(fd, IPPROTO_TCP, TCP_NODELAY));
-    assert_true(option(fd, SOL_SOCKET, SO_KEEPALIVE));
-    assert_int_equal(option(fd, IPPROTO_TCP, TCP_KEEPIDLE) + probing, 30);
     assert_int_equal(option(fd, IPPROTO_TCP, TCP_USER_TIMEOUT), 0);
     close(fd);
     close(server.fd);
@@ -186,7 +182,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_connection_blocks_without_limit_and_closes_on_exec),
-        cmocka_unit_test(tcp_probes_a_silent_peer_but_sets_no_limit_on_a_slow_one),
+        cmocka_unit_test(tcp_sends_at_once_and_sets_no_limit_on_a_slow_peer),
         cmocka_unit_test(a_host_name_is_resolved),
         cmocka_unit_test(a_failure_gives_its_cause_and_leaks_no_descriptor),
         cmocka_unit_test(a_full_backlog_times_out_with_or_without_interruptions),
