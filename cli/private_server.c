@@ -55,8 +55,8 @@ static _Noreturn void become_daemon(const char *path, const struct vkf_address *
     snprintf(fd, sizeof fd, "%d", dup(ready_fd));
     if (vkf_environment_for_server()) {
         /* Its only client is a program that runs with the same rights. */
-        execl(path, "vkferryd", "--listen", text, "--unconfined", "--grace", GRACE_SECONDS, "--ready-fd", fd,
-              (char *)NULL);
+        execl(path, "vkferryd", "--listen", text, "--unconfined", "--no-scrub", "--grace", GRACE_SECONDS, "--ready-fd",
+              fd, (char *)NULL);
         vkf_error("cannot run %s: %s", path, strerror(errno));
     }
     _exit(EXIT_FAILURE);

@@ -57,7 +57,7 @@ VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceMemoryProperties(VkPhysicalDevic
 VKAPI_ATTR void VKAPI_CALL vkf_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle,
                                                                   VkPhysicalDeviceMemoryProperties2 *pProperties)
 {
-    /* The heaps are the real device's own, so their budgets need no translation. */
+    /* The heaps are numbered as on the server, so their budgets need no translation. */
     if (vkf_physical_device_from(handle)->offer.extensions[VKF_EXT_memory_budget] &&
         VKF_FIND(pProperties->pNext, PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT))
         vkf_call_GetPhysicalDeviceMemoryProperties2(handle, pProperties);

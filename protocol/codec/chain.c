@@ -1,7 +1,16 @@
 #include "protocol/codec/chain.h"
 
+#include "protocol/codec/chain_limit.h"
+
 /* No structure in a chain has type 0, VK_STRUCTURE_TYPE_APPLICATION_INFO. */
 enum { END_OF_CHAIN = 0 };
+
+static uint32_t accepted_length = VKF_MAX_CHAIN_LENGTH;
+
+void vkf_limit_chains(uint32_t length)
+{
+    accepted_length = length;
+}
 
 static void put_items(struct vkf_writer *w, const void *chain, bool with_members)
 {
@@ -43,7 +52,7 @@ static inline bool has_next(struct vkf_reader *r, uint32_t *length)
     if (vkf_get_u32(r) == END_OF_CHAIN)
         return false;
     r->at = before;
-    if (++*length > VKF_MAX_CHAIN_LENGTH || r->depth >= VKF_MAX_CHAIN_DEPTH)
+    if (++*length > accepted_length || r->depth >= VKF_MAX_CHAIN_DEPTH)
         vkf_reader_fail(r, "a pNext chain is too long or too deep");
     return !r->error;
 }

@@ -1,7 +1,7 @@
 pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
 
 add_executable(vkferryd
-    arrivals.c daemon.c default_address.c listen_tcp.c listen_unix.c listen_vsock.c listeners.c main.c options.c
-    routing.c sessions.c tenants.c worker_flags.c worker_main.c)
+    amount.c arrivals.c daemon.c default_address.c listen_tcp.c listen_unix.c listen_vsock.c listeners.c main.c
+    options.c routing.c sessions.c tenants.c worker_flags.c worker_main.c)
 target_link_libraries(vkferryd PRIVATE vkf_confine vkf_worker vkf_transport vkf_support PkgConfig::LIBUV)
 install(TARGETS vkferryd)

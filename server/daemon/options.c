@@ -179,6 +179,7 @@ enum vkf_options_result vkf_options_parse(struct vkf_options *options, int argc,
         .grace_seconds = DEFAULT_GRACE_SECONDS,
         .ready_fd = -1,
     };
+    options->worker.limits = vkf_default_limits();
     for (;;) {
         const char *word = argv[optind];
         int option = getopt_long(argc, argv, "+:h", long_options, NULL);

@@ -11,7 +11,16 @@
     X(ALLOW_READ, "allow-read", required_argument) \
     X(ALLOW_WRITE, "allow-write", required_argument) \
     X(ALLOW_CALL, "allow-call", required_argument) \
-    X(CACHE, "cache", required_argument)
+    X(CACHE, "cache", required_argument) \
+    X(NO_SCRUB, "no-scrub", no_argument) \
+    X(MAX_DEVICE_MEMORY, "max-device-memory", required_argument) \
+    X(MAX_HOST_MEMORY, "max-host-memory", required_argument) \
+    X(MAX_MESSAGE, "max-message", required_argument) \
+    X(MAX_CHAIN, "max-chain", required_argument) \
+    X(MAX_OBJECTS, "max-objects", required_argument) \
+    X(MAX_DEVICES, "max-devices", required_argument) \
+    X(MAX_SWAPCHAINS, "max-swapchains", required_argument) \
+    X(MAX_THREADS, "max-threads", required_argument)
 /* clang-format on */
 
 /* They follow all other values of getopt_long(). */
@@ -20,6 +29,8 @@ enum vkf_worker_flag { VKF_BEFORE_WORKER_FLAGS = 256, VKF_WORKER_FLAGS(VKF_WORKE
 
 /* Entries for an array of struct option, each with a comma after it. */
 #define VKF_WORKER_FLAG_OPTION(constant, name, argument) {name, argument, NULL, VKF_FLAG_##constant},
+
+struct vkf_limits vkf_default_limits(void);
 
 void vkf_worker_flags_print_help(void);
 

@@ -1,6 +1,7 @@
 #include "server/worker/description.h"
 
 #include "generated/structs.h"
+#include "server/worker/quota.h"
 #include "server/worker/sharing.h"
 
 struct describer {
@@ -97,6 +98,7 @@ static void describe_properties(struct describer *d)
     d->out->features = written(d);
 
     vk->GetPhysicalDeviceMemoryProperties(d->device->handle, &d->device->memory);
+    vkf_quota_cut_heaps(d->session, d->device);
     vkf_put_VkPhysicalDeviceMemoryProperties(&d->writer, &d->device->memory);
     d->out->memory = written(d);
 }

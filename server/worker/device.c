@@ -4,9 +4,12 @@
 #include <stdlib.h>
 
 #include "generated/serve.h"
+#include "protocol/support/log.h"
 #include "server/worker/memory.h"
 #include "server/worker/pipeline.h"
 #include "server/worker/queue.h"
+#include "server/worker/quota.h"
+#include "server/worker/scrub.h"
 #include "server/worker/sharing.h"
 
 static bool are_offered(const struct vkf_offer *offer, const VkDeviceCreateInfo *info)
@@ -38,10 +41,15 @@ VkResult vkf_serve_CreateDevice(struct vkf_call *call, struct vkf_args_CreateDev
     struct vkf_worker_physical_device *physical = call->target->state;
     if (!are_offered(&physical->offer, args->pCreateInfo))
         return VK_ERROR_EXTENSION_NOT_PRESENT;
+    if (vkf_is_past(call->session->device_count + 1, call->session->settings->limits.devices)) {
+        vkf_warn("refusing a device, since the session has %u (--max-devices)", call->session->device_count);
+        return VK_ERROR_TOO_MANY_OBJECTS;
+    }
 
+    const bool scrubs = vkf_scrub_is_needed(call->session, physical);
     VkDeviceCreateInfo info = *args->pCreateInfo;
     info.enabledLayerCount = 0;
-    if (physical->shareable_types && !add_own_extension(call, &info))
+    if ((physical->shareable_types && !add_own_extension(call, &info)) || (scrubs && !vkf_scrub_add_queue(call, &info)))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     struct vkf_worker_device *device = calloc(1, sizeof *device);
@@ -58,6 +66,11 @@ VkResult vkf_serve_CreateDevice(struct vkf_call *call, struct vkf_args_CreateDev
     *device = (struct vkf_worker_device){
         .session = call->session, .entry = entry, .physical = physical, .handle = *args->pDevice, .vk = *call->vk};
     vkf_dispatch_load_device(&device->vk, device->handle);
+    if (scrubs && !(device->scrubber = vkf_scrubber_create(device, &info))) {
+        device->vk.DestroyDevice(device->handle, NULL);
+        free(device);
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
     vkf_list_init(&device->queues);
     pthread_mutex_init(&device->event_lock, NULL);
     entry->device = device;
@@ -76,7 +89,9 @@ void vkf_serve_DestroyDevice(struct vkf_call *call, struct vkf_args_DestroyDevic
 
     vkf_table_await_unpinned(table, device->entry);
     vkf_queues_stop(device);
+    vkf_scrubber_destroy(device->scrubber);
     vkf_table_destroy_all(table, device);
+    vkf_quota_withdraw_promises(device);
     device->vk.DestroyDevice(args->device, NULL);
     vkf_table_destroy(table, device->entry);
     pthread_mutex_destroy(&device->event_lock);

@@ -20,6 +20,8 @@ struct vkf_worker_device {
     struct vkf_dispatch vk;
     uint32_t shared_types; /* those that it imports the client's file as */
     PFN_vkGetMemoryHostPointerPropertiesEXT get_host_pointer_properties;
+    uint64_t promised[VK_MAX_MEMORY_HEAPS]; /* what the client may allocate without waiting */
+    struct vkf_scrubber *scrubber;          /* NULL if the driver's memory comes clean */
     struct vkf_list queues;
     bool overestimated; /* a buffer's needs */
     struct vkf_addressing addressing;

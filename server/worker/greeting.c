@@ -1,5 +1,6 @@
 #include "server/worker/greeting.h"
 
+#include "protocol/codec/chain_limit.h"
 #include "protocol/link/control.h"
 #include "protocol/link/ring.h"
 #include "protocol/support/log.h"
@@ -123,12 +124,25 @@ static void answer(struct vkf_session *session, const Vkf__Hello *hello)
         send_welcome(session, hello, version);
 }
 
+static void apply_limits(struct vkf_session *session)
+{
+    const struct vkf_limits *limits = &session->settings->limits;
+
+    session->channel.receiver.limit = limits->message ? (size_t)limits->message : VKF_MAX_MESSAGE;
+    session->table.limit = limits->objects;
+    if (limits->chain)
+        vkf_limit_chains((uint32_t)limits->chain);
+}
+
 void vkf_greet(struct vkf_session *session)
 {
     struct vkf_message message;
+
+    session->channel.receiver.limit = VKF_MAX_FRAME;
     if (!vkf_channel_receive(&session->channel, &message,
                              vkf_deadline(VKF_SECONDS(session->settings->handshake_seconds))))
         return;
+    apply_limits(session);
 
     Vkf__Control *control = vkf_control_unpack(&message);
     if (control && control->body_case == VKF__CONTROL__BODY_HELLO)

@@ -6,11 +6,9 @@
 #include "generated/serve.h"
 #include "protocol/link/messages.h"
 #include "protocol/support/system.h"
+#include "server/worker/quota.h"
+#include "server/worker/scrub.h"
 #include "server/worker/sharing.h"
-
-/* A grant reserves nothing, so it is a small part of what is free: other programs allocate too. */
-#define MAX_GRANT VKF_MIB(256)
-enum { GRANTED_SHARE = 8 };
 
 void vkf_memory_grant(struct vkf_worker_device *device)
 {
@@ -25,6 +23,7 @@ void vkf_memory_grant(struct vkf_worker_device *device)
             device->physical->handle,
             &(VkPhysicalDeviceMemoryProperties2){.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2,
                                                  .pNext = &budget});
+    vkf_quota_cut_budget(device->physical, &budget);
 
     struct vkf_writer w = {0};
     vkf_put_start(&w, VKF_MESSAGE_ALLOWANCE);
@@ -34,8 +33,8 @@ void vkf_memory_grant(struct vkf_worker_device *device)
         /* The driver's figure is an estimate, which may lag behind what this session is known to hold. */
         uint64_t own = device->physical->allocated[heap];
         uint64_t used = VKF_MAX(budget.heapUsage[heap], own);
-        uint64_t unused = budget.heapBudget[heap] - VKF_MIN(used, budget.heapBudget[heap]);
-        vkf_put_u64(&w, VKF_MIN(unused / GRANTED_SHARE, MAX_GRANT));
+        uint64_t most = VKF_MIN(budget.heapBudget[heap], memory->memoryHeaps[heap].size);
+        vkf_put_u64(&w, vkf_quota_promise(device, heap, most - VKF_MIN(used, most)));
     }
     vkf_put_u32(&w, device->shared_types);
     vkf_session_send(device->session, VKF_KIND_REPLIES, &w, VKF_QUEUE);
@@ -46,12 +45,20 @@ static void finish_memory(struct vkf_entry *entry)
 {
     struct vkf_worker_memory *memory = entry->state;
 
-    entry->device->physical->allocated[memory->type.heapIndex] -= memory->size;
+    vkf_quota_release(entry->device, memory->type.heapIndex, memory->size);
     if (memory->shared)
         vkf_sharing_unmap(memory->shared, memory->size);
     vkf_pages_destroy(memory->shadow, memory->size);
     pthread_mutex_destroy(&memory->lock);
     free(memory);
+}
+
+static VkResult allocate_own(struct vkf_call *call, const VkMemoryAllocateInfo *info, VkDeviceMemory *handle)
+{
+    struct vkf_worker_device *device = call->target->device;
+
+    return device->scrubber ? vkf_scrubber_allocate(device->scrubber, info, vkf_call_new_entry(call, 0), handle)
+                            : call->vk->AllocateMemory(device->handle, info, NULL, handle);
 }
 
 /* `shared_offset` is NULL for the driver's own memory. */
@@ -67,15 +74,21 @@ static VkResult allocate(struct vkf_call *call, const VkMemoryAllocateInfo *info
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     *memory = (struct vkf_worker_memory){.size = info->allocationSize,
                                          .type = device->physical->memory.memoryTypes[info->memoryTypeIndex]};
+    vkf_scrubber_collect(device->scrubber);
+    if (!vkf_quota_charge(device, memory->type.heapIndex, memory->size, call->tag)) {
+        free(memory);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+
     VkResult result = shared_offset ? vkf_sharing_import(device, info, *shared_offset, handle, &memory->shared)
-                                    : call->vk->AllocateMemory(device->handle, info, NULL, handle);
+                                    : allocate_own(call, info, handle);
     if (result != VK_SUCCESS) {
+        vkf_quota_release(device, memory->type.heapIndex, memory->size);
         free(memory);
         return result;
     }
 
     pthread_mutex_init(&memory->lock, NULL);
-    device->physical->allocated[memory->type.heapIndex] += memory->size;
     vkf_call_new_entry(call, 0)->state = memory;
     vkf_call_new_entry(call, 0)->finish = finish_memory;
     return VK_SUCCESS;

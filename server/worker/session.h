@@ -18,6 +18,10 @@ struct vkf_worker_physical_device {
     bool has_budget, has_host_import;
     uint32_t shareable_types;
     atomic_uint_least64_t allocated[VK_MAX_MEMORY_HEAPS]; /* by all of the session's devices */
+    struct {
+        uint64_t promised; /* likewise */
+        bool is_cut, has_refused;
+    } heaps[VK_MAX_MEMORY_HEAPS];
 };
 
 struct vkf_session {
@@ -31,6 +35,7 @@ struct vkf_session {
     struct vkf_dispatch vk;
     struct vkf_worker_physical_device physical_devices[VKF_MAX_PHYSICAL_DEVICES];
     uint32_t physical_device_count, device_count;
+    atomic_uint swapchain_count;
 
     struct vkf_table table;
     struct vkf_pool pool;

@@ -4,6 +4,7 @@
 #include "protocol/stream/tls.h"
 #include "protocol/transport/address.h"
 #include "server/confine/confine.h"
+#include "server/worker/session_limits.h"
 
 enum { VKF_TENANT_KEY_SIZE = 48, VKF_TENANT_NAME_SIZE = 64 };
 
@@ -21,4 +22,6 @@ struct vkf_worker_settings {
     enum vkf_scheme scheme;
     struct vkf_key key; /* the tenant's, under TLS */
     uint32_t handshake_seconds, resume_seconds;
+    struct vkf_limits limits;
+    bool unscrubbed; /* new device memory is left as the driver hands it out */
 };

@@ -21,10 +21,14 @@ struct vkf_entry *vkf_table_add(struct vkf_table *table, uint64_t id, VkObjectTy
         return NULL;
     }
     /* What is left of a failed creation is used again, once its call has let go of it. */
-    if (slot && *slot)
+    if (slot && *slot) {
         vkf_table_await_unpinned(table, *slot);
-    if (slot && !*slot && !(*slot = vkf_spares_take(&table->spares)))
-        *slot = malloc(sizeof **slot);
+    } else if (vkf_is_past(table->count + 1, table->limit)) {
+        *error = "the session has as many objects as the server allows (--max-objects)";
+        return NULL;
+    } else if (slot && ((*slot = vkf_spares_take(&table->spares)) || (*slot = malloc(sizeof **slot)))) {
+        table->count++;
+    }
     if (!slot || !*slot) {
         *error = "the server is out of memory";
         return NULL;
@@ -72,6 +76,7 @@ static bool doom(struct vkf_table *table, struct vkf_entry *entry)
 static void take_out(struct vkf_table *table, struct vkf_entry *entry)
 {
     *vkf_table_slot(table, entry->id) = NULL;
+    table->count--;
     vkf_list_remove(&entry->node);
 
     if (entry->pins && doom(table, entry))

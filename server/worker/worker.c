@@ -13,6 +13,7 @@
 #include "server/worker/door.h"
 #include "server/worker/greeting.h"
 #include "server/worker/intake.h"
+#include "server/worker/usage.h"
 
 enum { GRACE_SECONDS = 2 };
 
@@ -23,8 +24,8 @@ static void *watch(void *argument)
     struct pollfd ends[] = {{.fd = session->channel.carrier->hangup(&session->channel), .events = POLLRDHUP},
                             {.fd = session->failure_event, .events = POLLIN}};
 
-    while (poll(ends, VKF_COUNT(ends), -1) <= 0)
-        ;
+    while (poll(ends, VKF_COUNT(ends), VKF_USAGE_INTERVAL_MS) <= 0)
+        vkf_usage_check(session);
     sleep(GRACE_SECONDS);
     _exit(session->failed ? EXIT_FAILURE : EXIT_SUCCESS);
 }

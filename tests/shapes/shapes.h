@@ -22,6 +22,9 @@ enum vkf_shapes_type {
 
 enum { VKF_SHAPES_QUEUES_PER_FAMILY = 2, VKF_SHAPES_ATOM = 256 };
 
+/* A variable that, if set, leaves each device with one queue in all. */
+#define VKF_SHAPES_ONE_QUEUE "VKF_SHAPES_ONE_QUEUE"
+
 #define VKF_SHAPES_WINDOW_SIZE VKF_MIB(16)
 
 /* Quirks that a test brings out by using these numbers, and that no probe of the worker's finds. */

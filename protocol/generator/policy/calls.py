@@ -99,7 +99,7 @@ CACHED = """
 
 # Served by a function in the worker, vkf_serve_<stem>, as is every call in private.xml.
 WORKER_BY_HAND = """
-    CreateDevice DestroyDevice GetDeviceQueue2
+    GetPhysicalDeviceMemoryProperties2 CreateDevice DestroyDevice GetDeviceQueue2
     QueueSubmit QueueSubmit2 QueueBindSparse AllocateMemory SetEvent ResetEvent
     CreatePipelineCache GetPipelineCacheData MergePipelineCaches GetShaderBinaryData
     CreateGraphicsPipelines CreateComputePipelines CreateRayTracingPipelines

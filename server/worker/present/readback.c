@@ -1,5 +1,7 @@
 #include "server/worker/present/readback.h"
 
+#include "server/worker/quota.h"
+
 /* Memory that the host does not cache is many times slower to read, and the device's own is the slowest. */
 static uint32_t best_type(const VkPhysicalDeviceMemoryProperties *memory, uint32_t allowed)
 {
@@ -21,7 +23,7 @@ static uint32_t best_type(const VkPhysicalDeviceMemoryProperties *memory, uint32
     return best;
 }
 
-static VkResult allocate(struct vkf_readback *readback)
+static VkResult allocate(struct vkf_readback *readback, bool awaited)
 {
     struct vkf_worker_device *device = readback->device;
     const VkPhysicalDeviceMemoryProperties *types = &device->physical->memory;
@@ -34,6 +36,10 @@ static VkResult allocate(struct vkf_readback *readback)
     if (info.memoryTypeIndex == UINT32_MAX)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     readback->coherent = types->memoryTypes[info.memoryTypeIndex].propertyFlags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+    readback->heap = types->memoryTypes[info.memoryTypeIndex].heapIndex;
+    if (!vkf_quota_charge(device, readback->heap, needs.size, awaited))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    readback->charged = needs.size;
 
     VkDeviceMemory memory;
     VkResult result = device->vk.AllocateMemory(device->handle, &info, NULL, &memory);
@@ -42,7 +48,8 @@ static VkResult allocate(struct vkf_readback *readback)
     return result;
 }
 
-VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_device *device, VkExtent2D extent)
+VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_device *device, VkExtent2D extent,
+                           bool awaited)
 {
     const VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
                                      .size = (VkDeviceSize)extent.width * extent.height * sizeof(uint32_t),
@@ -54,7 +61,7 @@ VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_devi
     if (result != VK_SUCCESS)
         return result;
     readback->buffer = buffer;
-    result = allocate(readback);
+    result = allocate(readback, awaited);
     if (result == VK_SUCCESS)
         result = device->vk.BindBufferMemory(device->handle, buffer, readback->memory, 0);
     if (result == VK_SUCCESS)
@@ -69,6 +76,7 @@ void vkf_readback_finish(struct vkf_readback *readback)
     device->vk.DestroyCommandPool(device->handle, readback->pool, NULL);
     device->vk.DestroyBuffer(device->handle, readback->buffer, NULL);
     device->vk.FreeMemory(device->handle, readback->memory, NULL);
+    vkf_quota_release(device, readback->heap, readback->charged);
 }
 
 static VkResult prepare_commands(struct vkf_readback *readback, uint32_t family)

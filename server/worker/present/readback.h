@@ -8,6 +8,8 @@ struct vkf_readback {
     VkExtent2D extent;
     VkBuffer buffer;
     VkDeviceMemory memory;
+    uint32_t heap;
+    uint64_t charged; /* to the session's quota */
     void *mapped;
     bool coherent;
     VkCommandPool pool; /* for `family`; null until the first copy */
@@ -15,8 +17,9 @@ struct vkf_readback {
     VkCommandBuffer commands;
 };
 
-/* Needs vkf_readback_finish() also when it fails. */
-VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_device *device, VkExtent2D extent);
+/* Needs vkf_readback_finish() also when it fails. `awaited` is as for vkf_quota_charge(). */
+VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_device *device, VkExtent2D extent,
+                           bool awaited);
 void vkf_readback_finish(struct vkf_readback *readback);
 
 /* Records `commands` for a queue of that family. The image is in the general layout. */

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 
 #include "generated/serve.h"
+#include "protocol/support/log.h"
 #include "protocol/support/system.h"
+#include "server/worker/memory.h"
 #include "server/worker/queue.h"
 
 /* Enough for most programs, so that a lack of memory shows when the swapchain is made. */
@@ -25,6 +27,7 @@ static void destroy_stream(struct vkf_stream *stream)
     vkf_writer_finish(&stream->piece);
     pthread_cond_destroy(&stream->changed);
     pthread_mutex_destroy(&stream->lock);
+    stream->device->session->swapchain_count--;
     free(stream);
 }
 
@@ -39,7 +42,8 @@ static VkResult add_slot(struct vkf_stream *stream)
         return VK_ERROR_TOO_MANY_OBJECTS;
 
     struct vkf_slot *slot = &stream->slots[stream->slot_count];
-    VkResult result = vkf_readback_init(&slot->readback, stream->device, stream->info.extent);
+    VkResult result =
+        vkf_readback_init(&slot->readback, stream->device, stream->info.extent, stream->slot_count < FIRST_SLOTS);
     if (result != VK_SUCCESS) {
         vkf_readback_finish(&slot->readback);
         return result;
@@ -68,12 +72,17 @@ VkResult vkf_serve_OpenStream(struct vkf_call *call, struct vkf_args_OpenStream 
     VkExtent2D extent = args->pInfo->extent;
     if (!extent.width || !extent.height || VKF_MAX(extent.width, extent.height) > VKF_MAX_PICTURE_SIDE)
         return VK_ERROR_INITIALIZATION_FAILED;
+    if (vkf_is_past(call->session->swapchain_count + 1, call->session->settings->limits.swapchains)) {
+        vkf_warn("refusing a swapchain, since the session has %u (--max-swapchains)", call->session->swapchain_count);
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
 
     struct vkf_stream *stream = calloc(1, sizeof *stream);
     if (!stream)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     struct vkf_entry *entry = vkf_call_new_entry(call, 0);
+    call->session->swapchain_count++;
     stream->device = call->target->device;
     stream->id = entry->id;
     stream->info = *args->pInfo;
@@ -85,6 +94,8 @@ VkResult vkf_serve_OpenStream(struct vkf_call *call, struct vkf_args_OpenStream 
         destroy_stream(stream);
         return result;
     }
+    /* Its buffers have taken memory that the client may be counting on. */
+    vkf_memory_grant(stream->device);
     entry->state = stream;
     entry->finish = finish_stream;
     *args->pSwapchain = (VkSwapchainKHR)(uintptr_t)stream;

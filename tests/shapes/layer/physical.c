@@ -1,5 +1,6 @@
 /* What the physical devices say of themselves. There are two because the loader is given lavapipe twice. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "tests/shapes/layer/layer.h"
@@ -14,6 +15,32 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_EnumeratePhysicalDevices(VkInstance in
     for (uint32_t i = 0; i < total; i++)
         *(uint32_t *)vkf_shapes_attach((uintptr_t)all[i], sizeof i) = i;
     return vkf_next.EnumeratePhysicalDevices(instance, count, devices);
+}
+
+/* Adds the budget, which memory.c answers for and older lavapipes lack. */
+VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_EnumerateDeviceExtensionProperties(VkPhysicalDevice physical,
+                                                                             const char *layer, uint32_t *count,
+                                                                             VkExtensionProperties *extensions)
+{
+    static const VkExtensionProperties budget = {VK_EXT_MEMORY_BUDGET_EXTENSION_NAME, 1};
+    uint32_t total = 0;
+    bool has_budget = layer;
+
+    VkResult result = vkf_next.EnumerateDeviceExtensionProperties(physical, layer, &total, NULL);
+    if (result != VK_SUCCESS)
+        return result;
+    VkExtensionProperties *all = vkf_shapes_allocate(total + 1, sizeof *all);
+    vkf_next.EnumerateDeviceExtensionProperties(physical, layer, &total, all);
+    for (uint32_t i = 0; i < total; i++)
+        has_budget |= strcmp(all[i].extensionName, budget.extensionName) == 0;
+    if (!has_budget)
+        all[total++] = budget;
+
+    *count = extensions ? VKF_MIN(*count, total) : total;
+    if (extensions)
+        memcpy(extensions, all, *count * sizeof *all);
+    free(all);
+    return *count < total ? VK_INCOMPLETE : VK_SUCCESS;
 }
 
 static void reshape(VkPhysicalDevice physical, VkPhysicalDeviceProperties *properties)
@@ -43,6 +70,11 @@ VKAPI_ATTR void VKAPI_CALL vkf_shapes_GetPhysicalDeviceProperties2(VkPhysicalDev
     reshape(physical, &properties->properties);
 }
 
+static uint32_t family_count(void)
+{
+    return getenv(VKF_SHAPES_ONE_QUEUE) ? 1 : VKF_SHAPES_FAMILY_COUNT;
+}
+
 static VkQueueFamilyProperties family(uint32_t index)
 {
     static const VkQueueFlags flags[] = {
@@ -51,14 +83,15 @@ static VkQueueFamilyProperties family(uint32_t index)
         [VKF_SHAPES_TRANSFER] = VK_QUEUE_TRANSFER_BIT,
     };
 
-    return (VkQueueFamilyProperties){flags[index], VKF_SHAPES_QUEUES_PER_FAMILY, 64, {1, 1, 1}};
+    return (VkQueueFamilyProperties){
+        flags[index], getenv(VKF_SHAPES_ONE_QUEUE) ? 1 : VKF_SHAPES_QUEUES_PER_FAMILY, 64, {1, 1, 1}};
 }
 
 VKAPI_ATTR void VKAPI_CALL vkf_shapes_GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice physical VKF_UNUSED,
                                                                              uint32_t *count,
                                                                              VkQueueFamilyProperties *families)
 {
-    *count = VKF_MIN(families ? *count : UINT32_MAX, VKF_SHAPES_FAMILY_COUNT);
+    *count = VKF_MIN(families ? *count : UINT32_MAX, family_count());
     for (uint32_t i = 0; families && i < *count; i++)
         families[i] = family(i);
 }
@@ -67,7 +100,7 @@ VKAPI_ATTR void VKAPI_CALL vkf_shapes_GetPhysicalDeviceQueueFamilyProperties2(Vk
                                                                               uint32_t *count,
                                                                               VkQueueFamilyProperties2 *families)
 {
-    *count = VKF_MIN(families ? *count : UINT32_MAX, VKF_SHAPES_FAMILY_COUNT);
+    *count = VKF_MIN(families ? *count : UINT32_MAX, family_count());
     for (uint32_t i = 0; families && i < *count; i++)
         families[i].queueFamilyProperties = family(i);
 }

@@ -1,0 +1,35 @@
+#include "server/worker/usage.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static uint64_t field(const char *status, const char *name)
+{
+    const char *line = strstr(status, name);
+
+    return line ? strtoull(line + strlen(name), NULL, 10) : 0;
+}
+
+void vkf_usage_check(struct vkf_session *session)
+{
+    static int file = -1;
+    static char status[16384];
+    const struct vkf_limits *limits = &session->settings->limits;
+
+    if (file < 0)
+        file = open("/proc/self/status", O_RDONLY | O_CLOEXEC);
+    ssize_t length = file < 0 ? -1 : pread(file, status, sizeof status - 1, 0);
+    status[VKF_MAX(length, 0)] = '\0';
+
+    /* Not libraries, nor the mappings of a GPU's memory or the client's, which have a limit of their own. */
+    const uint64_t memory = VKF_KIB(field(status, "\nRssAnon:") + field(status, "\nVmSwap:"));
+    if (vkf_is_past(memory, limits->host_memory))
+        vkf_session_fail(session,
+                         "the session takes more than %" PRIu64 " MiB of the server's memory (--max-host-memory)",
+                         limits->host_memory / VKF_MIB(1));
+    else if (vkf_is_past(field(status, "\nThreads:"), limits->threads))
+        vkf_session_fail(session, "the session takes more than %" PRIu64 " threads on the server (--max-threads)",
+                         limits->threads);
+}

@@ -1,0 +1,9 @@
+/* The limits on what no one call can be charged with, since the driver takes much of it: memory and threads. */
+#pragma once
+
+#include "server/worker/session.h"
+
+enum { VKF_USAGE_INTERVAL_MS = 200 };
+
+/* Fails the session if the process is past one. For one thread. */
+void vkf_usage_check(struct vkf_session *session);
