@@ -146,6 +146,7 @@ struct vkf_stream *vkf_stream_create(struct vkf_channel *channel)
                                            .hangup = hangup,
                                            .destroy = destroy_stream};
     stream->channel = channel;
+    stream->out.limit = VKF_WINDOW;
     stream->wire = VKF_NO_WIRE;
     stream->successor.wire = VKF_NO_WIRE;
     pthread_mutex_init(&stream->in.lock, NULL);
@@ -176,6 +177,15 @@ bool vkf_stream_serve(struct vkf_channel *channel, uint32_t resume_ms)
     if (stream)
         stream->patience = VKF_MILLISECONDS(resume_ms);
     return stream && vkf_stream_start(stream);
+}
+
+void vkf_stream_limit_queue(struct vkf_channel *channel, size_t size)
+{
+    struct vkf_output *out = &stream_of(channel)->out;
+
+    pthread_mutex_lock(&out->lock);
+    out->limit = size;
+    pthread_mutex_unlock(&out->lock);
 }
 
 void vkf_stream_offer(struct vkf_channel *channel, struct vkf_wire *wire, const struct vkf_opening *opening)

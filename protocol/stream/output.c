@@ -89,7 +89,7 @@ static size_t make_room(struct vkf_stream *stream)
         vkf_spool_drop_until(&out->retained, consumed);
     else
         vkf_channel_fail(stream->channel, "malformed record: it acknowledges bytes that were never sent");
-    return VKF_WINDOW - vkf_spool_size(&out->retained);
+    return out->limit - vkf_spool_size(&out->retained);
 }
 
 static bool is_closed(const struct vkf_stream *stream)

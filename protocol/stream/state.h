@@ -34,6 +34,7 @@ struct vkf_output {
     bool live;    /* the wire may be written */
     bool stalled; /* the socket is full, and the keeper is to go on */
     struct vkf_spool retained;
+    size_t limit;  /* on that: VKF_WINDOW or less */
     uint64_t sent; /* the position that this connection has reached */
     /* A record's header, or the answer. */
     uint8_t head[sizeof(struct vkf_answer)];

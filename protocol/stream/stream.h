@@ -13,6 +13,10 @@ bool vkf_stream_dial(struct vkf_channel *channel, const struct vkf_key *key);
 /* The server's end, which waits `resume_ms` for a connection whenever it has none. */
 bool vkf_stream_serve(struct vkf_channel *channel, uint32_t resume_ms);
 
+/* Before anything is sent: keeps at most that much for a peer that is slow to read, from VKF_WINDOW / 4 to VKF_WINDOW.
+ */
+void vkf_stream_limit_queue(struct vkf_channel *channel, size_t size);
+
 /* Gives the server's end a connection whose opening has been verified, in place of any other. Takes the wire. Any
  * thread may call. */
 void vkf_stream_offer(struct vkf_channel *channel, struct vkf_wire *wire, const struct vkf_opening *opening);

@@ -5,6 +5,7 @@
 
 #include "protocol/codec/chain.h"
 #include "protocol/codec/id.h"
+#include "protocol/stream/records.h"
 #include "server/daemon/amount.h"
 
 #define MOST_MEMORY (VKF_MIB(1) << 30)
@@ -16,6 +17,7 @@ struct vkf_limits vkf_default_limits(void)
 {
     return (struct vkf_limits){.host_memory = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)getpagesize() / 4 * 3,
                                .message = VKF_MAX_MESSAGE,
+                               .queued = VKF_WINDOW,
                                .chain = VKF_MAX_CHAIN_LENGTH,
                                .objects = DEFAULT_OBJECTS,
                                .devices = DEFAULT_DEVICES,
@@ -39,6 +41,7 @@ void vkf_worker_flags_print_help(void)
            "  --max-device-memory SIZE  of each heap (default: the heap's size)\n"
            "  --max-host-memory SIZE    of its worker (default: 3/4 of the machine's)\n"
            "  --max-message SIZE        one call or command buffer, decompressed (default: 1G)\n"
+           "  --max-queued SIZE         kept for a slow reader over TCP or TLS (default: 8M)\n"
            "  --max-chain N             structures in a pNext chain (default: %d)\n"
            "  --max-objects N           Vulkan objects (default: %d)\n"
            "  --max-devices N           logical devices (default: %d)\n"
@@ -64,6 +67,8 @@ static bool set_limit(struct vkf_limits *limits, enum vkf_worker_flag flag, cons
         return vkf_parse_size("--max-host-memory", value, VKF_MIB(1), MOST_MEMORY, &limits->host_memory);
     case VKF_FLAG_MAX_MESSAGE:
         return vkf_parse_size("--max-message", value, VKF_MIB(1), VKF_MAX_MESSAGE, &limits->message);
+    case VKF_FLAG_MAX_QUEUED:
+        return vkf_parse_size("--max-queued", value, VKF_WINDOW / 4, VKF_WINDOW, &limits->queued);
     case VKF_FLAG_MAX_CHAIN:
         return vkf_parse_count("--max-chain", value, VKF_MAX_CHAIN_LENGTH, &limits->chain);
     case VKF_FLAG_MAX_OBJECTS:

@@ -16,6 +16,7 @@
     X(MAX_DEVICE_MEMORY, "max-device-memory", required_argument) \
     X(MAX_HOST_MEMORY, "max-host-memory", required_argument) \
     X(MAX_MESSAGE, "max-message", required_argument) \
+    X(MAX_QUEUED, "max-queued", required_argument) \
     X(MAX_CHAIN, "max-chain", required_argument) \
     X(MAX_OBJECTS, "max-objects", required_argument) \
     X(MAX_DEVICES, "max-devices", required_argument) \

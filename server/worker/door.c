@@ -191,6 +191,8 @@ bool vkf_door_open(struct vkf_channel *channel)
 
     if (!vkf_stream_serve(channel, door.settings->resume_seconds * 1000))
         return false;
+    if (door.settings->limits.queued)
+        vkf_stream_limit_queue(channel, (size_t)door.settings->limits.queued);
     vkf_stream_offer(channel, &door.proved.wire, &door.proved.opening);
     if (!vkf_thread_start(&thread, "vkferryd-door", keep_door, channel))
         return vkf_channel_fail(channel, "cannot start a thread");

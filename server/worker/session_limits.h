@@ -9,6 +9,7 @@ struct vkf_limits {
     uint64_t device_memory; /* of each heap */
     uint64_t host_memory;
     uint64_t message;
+    uint64_t queued; /* for a client that is slow to read */
     uint64_t chain, objects, devices, swapchains, threads;
 };
 

@@ -206,6 +206,32 @@ static void an_end_that_does_not_read_still_sends_and_hears(VKF_UNUSED void **st
     vkf_channel_finish(&ends[1]);
 }
 
+static void *write_half_a_window(void *argument)
+{
+    struct writer *writer = argument;
+
+    writer->done = write_pieces(writer->channel, VKF_WINDOW / 2 / PIECE);
+    return NULL;
+}
+
+static void a_smaller_queue_holds_the_writer_back_sooner(VKF_UNUSED void **state)
+{
+    struct vkf_channel ends[2];
+    struct writer writers[] = {{.channel = &ends[0]}, {.channel = &ends[1]}};
+
+    connect_pair(ends, VKF_RIG_PATIENCE_MS);
+    vkf_stream_limit_queue(&ends[1], VKF_WINDOW / 4);
+    assert_int_equal(pthread_create(&writers[1].thread, NULL, write_half_a_window, &writers[1]), 0);
+    write_half_a_window(&writers[0]);
+    expect_pieces(&ends[1], VKF_WINDOW / 2 / PIECE);
+    assert_false(writers[1].done);
+    expect_pieces(&ends[0], VKF_WINDOW / 2 / PIECE);
+    pthread_join(writers[1].thread, NULL);
+    assert_true(writers[1].done);
+    vkf_channel_finish(&ends[0]);
+    vkf_channel_finish(&ends[1]);
+}
+
 static void the_end_shows_at_once_and_is_read_after_the_data(VKF_UNUSED void **state)
 {
     struct vkf_channel ends[2];
@@ -254,6 +280,7 @@ int main(void)
         cmocka_unit_test(the_fingerprint_alone_opens_nothing),
         cmocka_unit_test(keys_are_renewed_along_the_way),
         cmocka_unit_test(an_end_that_does_not_read_still_sends_and_hears),
+        cmocka_unit_test(a_smaller_queue_holds_the_writer_back_sooner),
         cmocka_unit_test(the_end_shows_at_once_and_is_read_after_the_data),
         cmocka_unit_test(a_bad_record_fails_the_channel),
     };
