@@ -14,9 +14,10 @@
  * worker needs for its link is to receive sockets from the daemon and to use OpenSSL as it is already loaded. */
 static int serve(const struct vkf_worker_settings *settings)
 {
-    if (!vkf_confine(&settings->confinement, settings->tenant.key))
-        return EXIT_FAILURE;
-    return vkf_worker_run(vkf_scheme_is_resumable(settings->scheme) ? -1 : VKF_WORKER_SOCKET, settings);
+    const bool confined = vkf_confine(&settings->confinement, settings->tenant.key);
+
+    return vkf_worker_run(vkf_scheme_is_resumable(settings->scheme) ? -1 : VKF_WORKER_SOCKET, settings,
+                          confined ? NULL : "the server cannot confine its worker. Its log says why.");
 }
 
 _Noreturn void vkf_worker_main(const char *session, const char *daemon_pid)

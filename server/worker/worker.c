@@ -43,7 +43,7 @@ static void serve(struct vkf_session *session)
     }
 }
 
-int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings)
+int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings, const char *refusal)
 {
     static struct vkf_session session = {.download_lock = PTHREAD_MUTEX_INITIALIZER};
     pthread_t watcher;
@@ -61,7 +61,10 @@ int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings
     }
     pthread_detach(watcher);
 
-    vkf_greet(&session);
+    if (refusal)
+        vkf_session_fail(&session, "%s", refusal);
+    else
+        vkf_greet(&session);
     serve(&session);
     if (!session.channel.ended)
         vkf_session_fail(&session, "cannot serve the client: %s", vkf_channel_error(&session.channel));

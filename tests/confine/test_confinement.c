@@ -171,6 +171,34 @@ static void each_tenant_has_a_cache_that_no_other_can_use(VKF_UNUSED void **stat
     free(own);
 }
 
+static void tokens_stay_hidden_inside_an_allowed_folder(VKF_UNUSED void **state)
+{
+    make_folder("etc");
+    make_folder("etc/keys");
+    make_folder("etc/keys/deeper");
+    make_folder("etc/linked");
+    FORBID("read", "%s", make_file("etc/keys/tokens"));
+    FORBID("write", "%s", path_of("etc/keys/tokens"));
+    FORBID("read", "%s", make_file("etc/keys/tokens~"));
+    assert_int_equal(symlink("../keys/tokens", path_of("etc/linked/current")), 0);
+    FORBID("read", "%s", path_of("etc/linked/current"));
+    FORBID("read", "%s", make_file("etc/linked/next"));
+    assert_int_equal(symlink("keys/tokens", path_of("etc/disguise.so")), 0);
+    FORBID("read", "%s", path_of("etc/disguise.so"));
+    PERMIT("read", "%s", make_file("etc/keys/driver.json"));
+    PERMIT("read", "%s", make_file("etc/keys/deeper/table"));
+    PERMIT("write", "%s", make_file("etc/settings"));
+    FORBID("link", "%s", path_of("etc/keys/tokens"));
+
+    char *libraries = vkf_rig_format("LIBVA_DRIVERS_PATH=%s/etc", home);
+    vkf_script_run(&script,
+                   VKF_STRINGS("--token-file", path_of("etc/linked/current"), "--allow-write", home, "--allow-read",
+                               path_of("etc/keys/tokens"), "--cache", path_of("caches")),
+                   libraries, false);
+    vkf_script_run(&script, NULL, cache_variable, true);
+    free(libraries);
+}
+
 static void flags_allow_paths_and_calls_and_no_more(VKF_UNUSED void **state)
 {
     make_folder("data");
@@ -243,6 +271,7 @@ static void a_worker_with_an_earlier_thread_does_not_serve(VKF_UNUSED void **sta
         .argv = VKF_STRINGS("/proc/self/exe", "open"), .environment = VKF_STRINGS(VKF_RIG_CLIENT_VARIABLES(server))});
 
     assert_int_not_equal(outcome.status, 0);
+    vkf_assert_contains(outcome.err, "cannot confine its worker");
     free(vkf_rig_process_await_line(&server->process, "threads already"));
     vkf_rig_outcome_finish(&outcome);
     vkf_rig_server_stop(server);
@@ -331,6 +360,7 @@ int main(int argc, char **argv)
         AT_HOME(a_worker_opens_no_connection),
         AT_HOME(a_worker_reaches_no_other_process),
         AT_HOME(each_tenant_has_a_cache_that_no_other_can_use),
+        AT_HOME(tokens_stay_hidden_inside_an_allowed_folder),
         AT_HOME(flags_allow_paths_and_calls_and_no_more),
         AT_HOME(beside_a_named_library_only_libraries_can_be_read),
         AT_HOME(every_thread_is_filtered_and_has_no_privileges),
