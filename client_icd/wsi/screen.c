@@ -123,6 +123,20 @@ static bool decode(struct screen *screen, struct vkf_reader *r)
     return true;
 }
 
+/* A shared frame is whole, so one that is not shown need not be read. */
+static void borrow(struct screen *screen, struct vkf_reader *r, bool wanted)
+{
+    const struct vkf_swapchain *swapchain = screen->swapchain;
+    const uint32_t slot = vkf_get_u32(r);
+
+    if (slot >= VKF_MAX_SLOTS)
+        vkf_reader_fail(r, "its slot lies outside the shared range");
+    if (wanted && !r->error)
+        vkf_picture_fill(&swapchain->window->picture,
+                         (const uint32_t *)(swapchain->slots.bytes + vkf_slot_offset(swapchain->stream.extent, slot)),
+                         swapchain->stream.flags);
+}
+
 /* Under the state lock. */
 static void count_frame(struct vkf_swapchain *swapchain, const VkfFrameLabel *label, bool shown, bool had_video)
 {
@@ -161,8 +175,10 @@ static void handle_update(struct screen *screen, bool is_last)
     VkfFrameLabel label;
 
     vkf_get(&r, &label, sizeof label);
-    bool had_video = decode(screen, &r);
+    bool had_video = !swapchain->stream.shared && decode(screen, &r);
     bool wanted = is_wanted(screen, &r, &label, is_last);
+    if (swapchain->stream.shared)
+        borrow(screen, &r, wanted);
     if (r.error) {
         vkf_link_lose(screen->link, "malformed frame from the server: %s", r.error);
         return;

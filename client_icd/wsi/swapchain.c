@@ -35,6 +35,7 @@ static void destroy_swapchain(struct vkf_object *object)
             swapchain->surface.system->close(swapchain->window);
     }
     vkf_swapchain_images_finish(&swapchain->images);
+    vkf_shared_range_finish(&swapchain->slots, object->link);
 }
 
 /* The condition holds no resource, and destroying it in a forked child would wait for a thread that is gone. */
@@ -96,6 +97,20 @@ static VkfStreamInfo describe_stream(const VkSwapchainCreateInfoKHR *info, bool 
                            .flags = (red_first ? VKF_STREAM_RED_FIRST : 0) | (has_alpha ? alpha : 0)};
 }
 
+/* Only the slots that are used take memory, but all take addresses, of which a 32-bit program has few. */
+static void share_slots(struct vkf_swapchain *swapchain)
+{
+    struct vkf_link *link = swapchain->base.link;
+    const uint64_t size = vkf_slot_offset(swapchain->stream.extent, VKF_MAX_SLOTS);
+
+    if (swapchain->stream.encoding == VKF_ENCODING_H264 || size > SIZE_MAX / 16 ||
+        !vkf_shared_range_init(&swapchain->slots, link, size))
+        return;
+    if (!vkf_shared_range_map(&swapchain->slots, link))
+        vkf_shared_range_finish(&swapchain->slots, link);
+    swapchain->stream.shared = swapchain->slots.offset;
+}
+
 static VkResult open_swapchain(struct vkf_swapchain *swapchain, const VkSwapchainCreateInfoKHR *info)
 {
     const struct vkf_surface *surface = &swapchain->surface;
@@ -111,6 +126,7 @@ static VkResult open_swapchain(struct vkf_swapchain *swapchain, const VkSwapchai
     }
 
     swapchain->stream = describe_stream(info, shape.has_alpha);
+    share_slots(swapchain);
     swapchain->scratch = malloc(sizeof *swapchain->scratch);
     if (!swapchain->scratch)
         return VK_ERROR_OUT_OF_HOST_MEMORY;

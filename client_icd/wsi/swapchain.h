@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 
+#include "client_icd/memory/shared.h"
 #include "client_icd/wsi/images.h"
 #include "client_icd/wsi/inbox.h"
 #include "client_icd/wsi/surface.h"
@@ -13,6 +14,7 @@ struct vkf_swapchain {
     struct vkf_surface surface;
     VkfStreamInfo stream;
     struct vkf_swapchain_images images;
+    struct vkf_shared_range slots;  /* the frames, if the worker shares them */
     struct vkf_window *window;      /* for the swapchain's thread while that runs */
     struct vkf_tile_group *scratch; /* likewise */
     pthread_t thread;

@@ -15,17 +15,47 @@ struct vkf_picture vkf_picture_of(VkExtent2D extent)
                                 .padded_height = rows * VKF_TILE};
 }
 
+static bool needs_converting(uint32_t flags)
+{
+    return flags & (VKF_STREAM_RED_FIRST | VKF_STREAM_FILL_ALPHA);
+}
+
+#define SWAP_RED_AND_BLUE(pixels) (((pixels)&0xff00ff00) | ((pixels) >> 16 & 0xff) | ((pixels)&0xff) << 16)
+
+static void convert(uint32_t *restrict to, const uint32_t *restrict from, uint32_t count, uint32_t flags)
+{
+    typedef uint32_t four __attribute__((vector_size(16), aligned(4), may_alias));
+    const uint32_t alpha = flags & VKF_STREAM_FILL_ALPHA ? ALPHA : 0;
+    const bool swaps = flags & VKF_STREAM_RED_FIRST;
+    uint32_t x = 0;
+
+    if (!needs_converting(flags)) {
+        memcpy(to, from, count * sizeof *to);
+        return;
+    }
+    for (; x + 4 <= count; x += 4) {
+        four pixels = *(const four *)(from + x);
+        if (swaps)
+            pixels = SWAP_RED_AND_BLUE(pixels);
+        *(four *)(to + x) = pixels | alpha;
+    }
+    for (; x < count; x++)
+        to[x] = (swaps ? SWAP_RED_AND_BLUE(from[x]) : from[x]) | alpha;
+}
+
+void vkf_picture_fill(struct vkf_picture *picture, const uint32_t *packed, uint32_t flags)
+{
+    for (size_t y = 0; y < picture->height; y++)
+        convert(picture->pixels + y * picture->padded_width, packed + y * picture->width, picture->width, flags);
+}
+
 /* One tile's worth of a row, in the picture's form: where it lies if it has that form already. */
 static const uint32_t *normalise(const uint32_t *from, uint32_t count, uint32_t flags, uint32_t *restrict room)
 {
-    if (count == VKF_TILE && !(flags & (VKF_STREAM_RED_FIRST | VKF_STREAM_FILL_ALPHA)))
+    if (count == VKF_TILE && !needs_converting(flags))
         return from;
 
-    uint32_t alpha = flags & VKF_STREAM_FILL_ALPHA ? ALPHA : 0;
-    for (uint32_t x = 0; x < count; x++) {
-        uint32_t swapped = (from[x] & 0xff00ff00) | (from[x] >> 16 & 0xff) | (from[x] & 0xff) << 16;
-        room[x] = (flags & VKF_STREAM_RED_FIRST ? swapped : from[x]) | alpha;
-    }
+    convert(room, from, count, flags);
     for (uint32_t x = count; x < VKF_TILE; x++)
         room[x] = room[count - 1];
     return room;

@@ -39,4 +39,7 @@ static inline uint32_t *vkf_tile_pixels(const struct vkf_picture *picture, uint3
  * that differed. The padding repeats the edge, so that no other colour bleeds into it. */
 void vkf_picture_take(struct vkf_picture *picture, const uint32_t *packed, uint32_t flags, bool *changed);
 
+/* The same without comparing, and without the padding. */
+void vkf_picture_fill(struct vkf_picture *picture, const uint32_t *packed, uint32_t flags);
+
 bool vkf_tile_is_opaque(const struct vkf_picture *picture, uint32_t tile);

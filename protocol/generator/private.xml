@@ -42,6 +42,7 @@
             <member><type>VkExtent2D</type> <name>extent</name></member>
             <member><type>uint32_t</type> <name>encoding</name><comment>enum vkf_encoding</comment></member>
             <member><type>uint32_t</type> <name>flags</name><comment>enum vkf_stream_flags</comment></member>
+            <member><type>uint64_t</type> <name>shared</name><comment>where its slots lie in the shared file, or 0</comment></member>
         </type>
         <type category="struct" name="VkfFrameLabel" comment="What the update that carries a frame repeats">
             <member><type>uint64_t</type> <name>number</name><comment>of the present, from 1</comment></member>

@@ -55,6 +55,16 @@ static bool can_import(struct vkf_worker_device *device, const void *pages, uint
 }
 
 /* The mapping takes in the range's spare granule, since software drivers read a little past a buffer's end. */
+void *vkf_sharing_map(const struct vkf_session *session, uint64_t offset, uint64_t size)
+{
+    if (size > SIZE_MAX / 2 || !vkf_shared_range_fits(offset, size, session->shared_size))
+        return NULL;
+
+    void *pages = mmap(NULL, (size_t)vkf_shared_range_size(size), PROT_READ | PROT_WRITE, MAP_SHARED,
+                       session->shared_file, (off_t)offset);
+    return pages == MAP_FAILED ? NULL : pages;
+}
+
 VkResult vkf_sharing_import(struct vkf_worker_device *device, const VkMemoryAllocateInfo *info, uint64_t offset,
                             VkDeviceMemory *memory, void **pages)
 {
@@ -64,9 +74,8 @@ VkResult vkf_sharing_import(struct vkf_worker_device *device, const VkMemoryAllo
         !vkf_shared_range_fits(offset, size, session->shared_size))
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
 
-    *pages = mmap(NULL, (size_t)vkf_shared_range_size(size), PROT_READ | PROT_WRITE, MAP_SHARED, session->shared_file,
-                  (off_t)offset);
-    if (*pages == MAP_FAILED)
+    *pages = vkf_sharing_map(session, offset, size);
+    if (!*pages)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     /* A host pointer cannot be dedicated, and no buffer that insists on it is shareable. */
@@ -151,6 +160,11 @@ static bool supports_import(struct vkf_worker_device *device, const VkBufferCrea
            !(features & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT);
 }
 
+VkResult vkf_sharing_create_buffer(struct vkf_worker_device *device, const VkBufferCreateInfo *info, VkBuffer *buffer)
+{
+    return supports_import(device, info) ? create_importing(device, *info, buffer) : VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
 void vkf_sharing_measure(struct vkf_worker_device *device, const VkBufferCreateInfo *info, VkfNeeds *needs)
 {
     VkMemoryRequirements *plain = &needs->requirements;
@@ -160,8 +174,8 @@ void vkf_sharing_measure(struct vkf_worker_device *device, const VkBufferCreateI
     /* Types that the device does not import are mirrored under either name. Every flag ties a buffer to memory of some
      * other kind: sparse, protected, or at an address that is replayed. */
     needs->shareable = !wanted;
-    if (!wanted || info->flags || needs->requiresDedicated || !supports_import(device, info) ||
-        create_importing(device, *info, &query.buffer) != VK_SUCCESS)
+    if (!wanted || info->flags || needs->requiresDedicated ||
+        vkf_sharing_create_buffer(device, info, &query.buffer) != VK_SUCCESS)
         return;
 
     VkMemoryDedicatedRequirements dedicated = {.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};

@@ -20,5 +20,12 @@ VkResult vkf_sharing_import(struct vkf_worker_device *device, const VkMemoryAllo
                             VkDeviceMemory *memory, void **pages);
 void vkf_sharing_unmap(void *pages, uint64_t size);
 
+/* The pages alone, for a driver that does not import them. NULL if they are not in the file, or do not fit in memory.
+ */
+void *vkf_sharing_map(const struct vkf_session *session, uint64_t offset, uint64_t size);
+
+/* Like vkCreateBuffer, of one that may be bound to imported pages. Fails if the driver has no such buffers. */
+VkResult vkf_sharing_create_buffer(struct vkf_worker_device *device, const VkBufferCreateInfo *info, VkBuffer *buffer);
+
 /* Raises a buffer's needs to those that it has in imported memory, and says whether it can lie there. */
 void vkf_sharing_measure(struct vkf_worker_device *device, const VkBufferCreateInfo *info, VkfNeeds *needs);

@@ -20,8 +20,10 @@ vkf_add_unit_test(test_frame_pace SOURCES test_frame_pace.c LIBRARIES vkf_frames
 vkf_add_driver_test(test_swapchain SOURCES test_swapchain.c LIBRARIES vkf_windows
                     VARIANTS unix plain swiftshader checked shapes)
 vkf_add_driver_test(test_present_extensions SOURCES test_present_extensions.c LIBRARIES vkf_windows VARIANTS checked)
-vkf_add_driver_test(test_window_life SOURCES test_window_life.c LIBRARIES vkf_windows VARIANTS tcp)
+vkf_add_driver_test(test_window_life SOURCES test_window_life.c LIBRARIES vkf_windows VARIANTS tcp unix)
 vkf_add_driver_test(test_streaming SOURCES test_streaming.c LIBRARIES vkf_windows VARIANTS tcp)
+vkf_add_driver_test(test_shared_frames SOURCES test_shared_frames.c LIBRARIES vkf_windows
+                    VARIANTS checked swiftshader shapes)
 vkf_add_driver_test(test_window_programs SOURCES test_window_programs.c LIBRARIES vkf_windows vkf_programs
                     VARIANTS tcp TIMEOUT 300)
 vkf_add_driver_test(test_missing_libraries SOURCES test_missing_libraries.c LIBRARIES vkf_windows vkf_programs

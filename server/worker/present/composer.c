@@ -121,6 +121,13 @@ void vkf_compose_video(struct vkf_composer *composer, const VkfFrameLabel *label
     }
 }
 
+void vkf_compose_loan(struct vkf_composer *composer, const VkfFrameLabel *label, uint32_t slot)
+{
+    vkf_writer_clear(&composer->update);
+    vkf_put(&composer->update, label, sizeof *label);
+    vkf_put_u32(&composer->update, slot);
+}
+
 uint64_t vkf_composer_refine_at(const struct vkf_composer *composer)
 {
     uint64_t first = VKF_NEVER;

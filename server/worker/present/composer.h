@@ -32,6 +32,9 @@ void vkf_compose_exact(struct vkf_composer *composer, const VkfFrameLabel *label
 /* Falls back on the above where there is no encoder. */
 void vkf_compose_video(struct vkf_composer *composer, const VkfFrameLabel *label, uint64_t budget);
 
+/* Names a slot of the shared file, in place of any pixels. */
+void vkf_compose_loan(struct vkf_composer *composer, const VkfFrameLabel *label, uint32_t slot);
+
 /* When the first inexact tile will have been still for long enough, or VKF_NEVER. */
 uint64_t vkf_composer_refine_at(const struct vkf_composer *composer);
 void vkf_compose_refinement(struct vkf_composer *composer, uint64_t budget);

@@ -1,6 +1,8 @@
 #include "server/worker/present/readback.h"
 
+#include "protocol/frames/update.h"
 #include "server/worker/quota.h"
+#include "server/worker/sharing.h"
 
 /* Memory that the host does not cache is many times slower to read, and the device's own is the slowest. */
 static uint32_t best_type(const VkPhysicalDeviceMemoryProperties *memory, uint32_t allowed)
@@ -23,6 +25,13 @@ static uint32_t best_type(const VkPhysicalDeviceMemoryProperties *memory, uint32
     return best;
 }
 
+static bool charge(struct vkf_readback *readback, uint64_t size, bool awaited)
+{
+    if (vkf_quota_charge(readback->device, readback->heap, size, awaited))
+        readback->charged = size;
+    return readback->charged;
+}
+
 static VkResult allocate(struct vkf_readback *readback, bool awaited)
 {
     struct vkf_worker_device *device = readback->device;
@@ -37,9 +46,8 @@ static VkResult allocate(struct vkf_readback *readback, bool awaited)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     readback->coherent = types->memoryTypes[info.memoryTypeIndex].propertyFlags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
     readback->heap = types->memoryTypes[info.memoryTypeIndex].heapIndex;
-    if (!vkf_quota_charge(device, readback->heap, needs.size, awaited))
+    if (!charge(readback, needs.size, awaited))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    readback->charged = needs.size;
 
     VkDeviceMemory memory;
     VkResult result = device->vk.AllocateMemory(device->handle, &info, NULL, &memory);
@@ -48,16 +56,12 @@ static VkResult allocate(struct vkf_readback *readback, bool awaited)
     return result;
 }
 
-VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_device *device, VkExtent2D extent,
-                           bool awaited)
+static VkResult init_private(struct vkf_readback *readback, const VkBufferCreateInfo *info, bool awaited)
 {
-    const VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
-                                     .size = (VkDeviceSize)extent.width * extent.height * sizeof(uint32_t),
-                                     .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    struct vkf_worker_device *device = readback->device;
     VkBuffer buffer;
-    VkResult result = device->vk.CreateBuffer(device->handle, &info, NULL, &buffer);
+    VkResult result = device->vk.CreateBuffer(device->handle, info, NULL, &buffer);
 
-    *readback = (struct vkf_readback){.device = device, .extent = extent};
     if (result != VK_SUCCESS)
         return result;
     readback->buffer = buffer;
@@ -69,6 +73,52 @@ VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_devi
     return result;
 }
 
+/* Returns false, and leaves nothing behind, if the device cannot write into the shared file. */
+static bool import(struct vkf_readback *readback, const VkBufferCreateInfo *info, uint64_t offset)
+{
+    struct vkf_worker_device *device = readback->device;
+    VkBuffer buffer;
+    if (!device->shared_types || vkf_sharing_create_buffer(device, info, &buffer) != VK_SUCCESS)
+        return false;
+
+    VkMemoryRequirements needs;
+    device->vk.GetBufferMemoryRequirements(device->handle, buffer, &needs);
+    const VkMemoryAllocateInfo allocation = {
+        .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+        .allocationSize = vkf_round_up(info->size, VKF_SHARED_GRANULE),
+        .memoryTypeIndex = best_type(&device->physical->memory, needs.memoryTypeBits & device->shared_types)};
+    VkDeviceMemory memory;
+    void *pages;
+    if (allocation.memoryTypeIndex == UINT32_MAX || needs.size > allocation.allocationSize ||
+        vkf_sharing_import(device, &allocation, offset, &memory, &pages) != VK_SUCCESS) {
+        device->vk.DestroyBuffer(device->handle, buffer, NULL);
+        return false;
+    }
+    readback->buffer = buffer;
+    readback->memory = memory;
+    readback->mapped = readback->shared = pages;
+    readback->coherent = true;
+    readback->heap = device->physical->memory.memoryTypes[allocation.memoryTypeIndex].heapIndex;
+    return true;
+}
+
+VkResult vkf_readback_init(struct vkf_readback *readback, struct vkf_worker_device *device, VkExtent2D extent,
+                           uint64_t shared, bool awaited)
+{
+    const VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                     .size = vkf_packed_size(extent),
+                                     .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+
+    *readback = (struct vkf_readback){.device = device, .extent = extent};
+    if (shared && import(readback, &info, shared))
+        return charge(readback, info.size, awaited)
+                   ? device->vk.BindBufferMemory(device->handle, readback->buffer, readback->memory, 0)
+                   : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (shared && !(readback->shared = vkf_sharing_map(device->session, shared, info.size)))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    return init_private(readback, &info, awaited);
+}
+
 void vkf_readback_finish(struct vkf_readback *readback)
 {
     struct vkf_worker_device *device = readback->device;
@@ -77,6 +127,8 @@ void vkf_readback_finish(struct vkf_readback *readback)
     device->vk.DestroyBuffer(device->handle, readback->buffer, NULL);
     device->vk.FreeMemory(device->handle, readback->memory, NULL);
     vkf_quota_release(device, readback->heap, readback->charged);
+    if (readback->shared)
+        vkf_sharing_unmap(readback->shared, vkf_packed_size(readback->extent));
 }
 
 static VkResult prepare_commands(struct vkf_readback *readback, uint32_t family)
@@ -136,4 +188,10 @@ const uint32_t *vkf_readback_pixels(const struct vkf_readback *readback)
     if (!readback->coherent)
         readback->device->vk.InvalidateMappedMemoryRanges(readback->device->handle, 1, &all);
     return readback->mapped;
+}
+
+void vkf_readback_share(const struct vkf_readback *readback)
+{
+    if (readback->shared != readback->mapped)
+        memcpy(readback->shared, vkf_readback_pixels(readback), (size_t)vkf_packed_size(readback->extent));
 }

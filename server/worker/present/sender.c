@@ -101,6 +101,17 @@ static void send_frame(struct vkf_stream *stream, struct vkf_slot *slot)
     send_update(stream, true);
 }
 
+static void lend_frame(struct vkf_stream *stream, struct vkf_slot *slot)
+{
+    slot->state = VKF_SLOT_LENT;
+    slot->lent_until = stream->pace.sent_updates + 1;
+    vkf_compose_loan(&stream->composer, &slot->label, (uint32_t)(slot - stream->slots));
+    pthread_mutex_unlock(&stream->lock);
+    vkf_readback_share(&slot->readback);
+    pthread_mutex_lock(&stream->lock);
+    send_update(stream, true);
+}
+
 static void send_refinement(struct vkf_stream *stream)
 {
     uint64_t budget = vkf_pace_budget(&stream->pace);
@@ -118,7 +129,8 @@ static struct vkf_slot *next_frame(struct vkf_stream *stream)
     struct vkf_slot *first = NULL;
 
     for (struct vkf_slot *slot = stream->slots; slot < stream->slots + stream->slot_count; slot++) {
-        if (slot->state != VKF_SLOT_FREE && (!first || slot->label.number < first->label.number))
+        bool is_unsent = slot->state != VKF_SLOT_FREE && slot->state != VKF_SLOT_LENT;
+        if (is_unsent && (!first || slot->label.number < first->label.number))
             first = slot;
     }
     return first && first->state == VKF_SLOT_READY ? first : NULL;
@@ -136,7 +148,7 @@ static void take_turn(struct vkf_stream *stream)
     if (refines && vkf_pace_admits(&stream->pace, !frame, now))
         send_refinement(stream);
     else if (frame && !undecided && vkf_pace_admits(&stream->pace, frame->label.droppable, now))
-        send_frame(stream, frame);
+        (stream->info.shared ? lend_frame : send_frame)(stream, frame);
     else
         vkf_cond_wait_until(&stream->changed, &stream->lock, refine_at > now ? refine_at : VKF_NEVER);
 }

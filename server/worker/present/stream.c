@@ -42,8 +42,10 @@ static VkResult add_slot(struct vkf_stream *stream)
         return VK_ERROR_TOO_MANY_OBJECTS;
 
     struct vkf_slot *slot = &stream->slots[stream->slot_count];
+    const VkfStreamInfo *info = &stream->info;
+    const uint64_t shared = info->shared ? info->shared + vkf_slot_offset(info->extent, stream->slot_count) : 0;
     VkResult result =
-        vkf_readback_init(&slot->readback, stream->device, stream->info.extent, stream->slot_count < FIRST_SLOTS);
+        vkf_readback_init(&slot->readback, stream->device, info->extent, shared, stream->slot_count < FIRST_SLOTS);
     if (result != VK_SUCCESS) {
         vkf_readback_finish(&slot->readback);
         return result;
@@ -196,6 +198,14 @@ VkResult vkf_serve_PresentFrames(struct vkf_call *call, struct vkf_args_PresentF
                                                       .pCommandBuffers = commands});
 }
 
+static void take_back_slots(struct vkf_stream *stream)
+{
+    for (struct vkf_slot *slot = stream->slots; slot < stream->slots + stream->slot_count; slot++) {
+        if (slot->state == VKF_SLOT_LENT && slot->lent_until <= stream->pace.receipt.updates)
+            slot->state = VKF_SLOT_FREE;
+    }
+}
+
 void vkf_serve_AcknowledgeFrames(struct vkf_call *call, struct vkf_args_AcknowledgeFrames *args)
 {
     struct vkf_entry *entry = vkf_table_find(&call->session->table, args->swapchain, VK_OBJECT_TYPE_SWAPCHAIN_KHR);
@@ -206,6 +216,7 @@ void vkf_serve_AcknowledgeFrames(struct vkf_call *call, struct vkf_args_Acknowle
     pthread_mutex_lock(&stream->lock);
     if (!vkf_pace_note_receipt(&stream->pace, args->pReceipt, vkf_now()))
         vkf_reader_fail(&call->reader, "it acknowledges frames that were never sent");
+    take_back_slots(stream);
     pthread_mutex_unlock(&stream->lock);
     pthread_cond_signal(&stream->changed);
 }

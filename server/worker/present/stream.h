@@ -6,17 +6,16 @@
 #include "server/worker/present/composer.h"
 #include "server/worker/present/readback.h"
 
-/* A client that keeps to its limits never needs more. They are made as they are needed. */
-enum { VKF_MAX_SLOTS = VKF_MAX_QUEUED_PRESENTS + VKF_MAX_SWAPCHAIN_IMAGES + 2 };
+enum vkf_slot_state { VKF_SLOT_FREE, VKF_SLOT_COPYING, VKF_SLOT_READY, VKF_SLOT_READING, VKF_SLOT_LENT };
 
-enum vkf_slot_state { VKF_SLOT_FREE, VKF_SLOT_COPYING, VKF_SLOT_READY, VKF_SLOT_READING };
-
-/* One frame on its way from the device to the encoder. */
+/* One frame on its way from the device to the encoder, or to a client that shares it. Slots are made as they are
+ * needed. */
 struct vkf_slot {
     struct vkf_stream *stream;
     struct vkf_readback readback;
     enum vkf_slot_state state;
     VkfFrameLabel label;
+    uint64_t lent_until; /* the client is done with so many updates */
 };
 
 struct vkf_stream {
