@@ -26,7 +26,7 @@ void write_noise(void *data, size_t size, uint32_t seed)
 void bench_init(struct bench *bench)
 {
     bench->opened_at = microseconds();
-    gpu_init(&bench->gpu);
+    gpu_init(&bench->gpu, BENCH_VERSION);
 
     const VkCommandPoolCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,

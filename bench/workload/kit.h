@@ -10,6 +10,9 @@
 #include "examples/ferry/gpu.h"
 #include "vkferry/macros.h"
 
+/* Venus on lavapipe offers no more. */
+#define BENCH_VERSION VK_API_VERSION_1_2
+
 #define EXPECT(condition) ((condition) ? (void)0 : errx(EXIT_FAILURE, "wrong result: expected %s", #condition))
 
 struct bench {

@@ -48,7 +48,7 @@ static void print_device(void)
     VkPhysicalDeviceProperties2 all = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, .pNext = &driver};
     struct gpu gpu;
 
-    gpu_init(&gpu);
+    gpu_init(&gpu, BENCH_VERSION);
     vkGetPhysicalDeviceProperties2(gpu.physical, &all);
     printf("%s, %s\n", all.properties.deviceName, driver.driverInfo);
     gpu_finish(&gpu);

@@ -19,7 +19,7 @@ static bool is_suitable(struct gpu *gpu)
     vkGetPhysicalDeviceQueueFamilyProperties(gpu->physical, &count, families);
     for (gpu->family = 0; gpu->family < count; gpu->family++) {
         if (families[gpu->family].queueFlags & VK_QUEUE_GRAPHICS_BIT)
-            return gpu->properties.apiVersion >= VK_API_VERSION_1_3;
+            return gpu->properties.apiVersion >= gpu->version;
     }
     return false;
 }
@@ -35,7 +35,7 @@ static void choose_device(struct gpu *gpu)
         if (is_suitable(gpu))
             return;
     }
-    errx(EXIT_FAILURE, "no device has Vulkan 1.3 and a graphics queue");
+    errx(EXIT_FAILURE, "no device has Vulkan 1.%u and a graphics queue", VK_API_VERSION_MINOR(gpu->version));
 }
 
 static void create_device(struct gpu *gpu)
@@ -53,7 +53,7 @@ static void create_device(struct gpu *gpu)
     };
     const VkDeviceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-        .pNext = &features,
+        .pNext = gpu->version >= VK_API_VERSION_1_3 ? &features : NULL,
         .queueCreateInfoCount = 1,
         .pQueueCreateInfos = &queue,
     };
@@ -62,18 +62,19 @@ static void create_device(struct gpu *gpu)
     vkGetDeviceQueue(gpu->device, gpu->family, 0, &gpu->queue);
 }
 
-void gpu_init(struct gpu *gpu)
+void gpu_init(struct gpu *gpu, uint32_t version)
 {
     const VkApplicationInfo application = {
         .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
         .pApplicationName = "vkferry-example",
-        .apiVersion = VK_API_VERSION_1_3,
+        .apiVersion = version,
     };
     const VkInstanceCreateInfo instance = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
         .pApplicationInfo = &application,
     };
 
+    gpu->version = version;
     CHECK(vkCreateInstance(&instance, NULL, &gpu->instance));
     choose_device(gpu);
     create_device(gpu);

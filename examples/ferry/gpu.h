@@ -8,6 +8,7 @@
 #define CHECK(call) gpu_check((call), #call)
 
 struct gpu {
+    uint32_t version;
     VkInstance instance;
     VkPhysicalDevice physical;
     VkPhysicalDeviceProperties properties;
@@ -31,8 +32,9 @@ struct image {
 
 void gpu_check(VkResult result, const char *call);
 
-/* Opens the first device that has Vulkan 1.3 and a graphics queue. */
-void gpu_init(struct gpu *gpu);
+/* Opens the first device that has this version of Vulkan and a graphics queue. From 1.3 on, dynamic rendering and
+ * synchronization2 are enabled. */
+void gpu_init(struct gpu *gpu, uint32_t version);
 void gpu_finish(struct gpu *gpu);
 
 VkCommandBuffer gpu_begin(const struct gpu *gpu);

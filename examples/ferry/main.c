@@ -82,7 +82,7 @@ int main(int argc, char **argv)
     struct gpu gpu;
     struct photo photo;
 
-    gpu_init(&gpu);
+    gpu_init(&gpu, VK_API_VERSION_1_3);
     printf("Rendering on %s\n", gpu.properties.deviceName);
     struct model model = model_create(&gpu);
     photo_init(&photo, &gpu, (VkExtent2D){width, width * 9 / 16});
