@@ -220,9 +220,12 @@ void canvas_record(const struct canvas *canvas, struct lane *lane, uint32_t fram
 static void verify_coverage(const struct canvas *canvas, uint32_t frame)
 {
     const struct gpu *gpu = &canvas->bench->gpu;
+    struct lane lane = lane_create(canvas->bench);
     uint32_t samples = 0;
 
-    CHECK(vkQueueWaitIdle(gpu->queue));
+    /* A remote driver knows that its queue is idle, so only new work shows that its server has caught up. */
+    lane_begin(canvas->bench, &lane);
+    lane_run(canvas->bench, &lane);
     CHECK(vkGetQueryPoolResults(gpu->device, canvas->coverage, frame % FRAMES_IN_FLIGHT, 1, sizeof samples, &samples,
                                 sizeof samples, VK_QUERY_RESULT_WAIT_BIT));
     EXPECT(samples != 0);
