@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from argparse import Namespace
 from pathlib import Path
@@ -18,13 +19,13 @@ from .sections import SECTIONS, Plan, workload_program
 from .servers import Failure
 
 
-def _host(chosen: Namespace) -> Host:
+def _host(chosen: Namespace, scratch: Path) -> Host:
     unwanted = ("VKFERRY_SERVER", "VKFERRY_STATS", "VKFERRY_TOKEN_FILE", "WAYLAND_DISPLAY", "DISPLAY")
     environment = {name: value for name, value in os.environ.items() if name not in unwanted}
     if chosen.driver:
         environment["VK_DRIVER_FILES"] = str(chosen.driver)
     servers.manifest_in(chosen.build)
-    return Host(chosen.build.resolve(), environment)
+    return Host(chosen.build.resolve(), environment, scratch)
 
 
 def _machine(host: Host) -> Row:
@@ -38,8 +39,7 @@ def _machine(host: Host) -> Row:
             "kernel": platform.release().partition("-")[0], "device": device.stdout.strip()}
 
 
-def _measure(chosen: Namespace, results: Results) -> bool:
-    host = _host(chosen)
+def _measure(chosen: Namespace, host: Host, results: Results) -> bool:
     plan = Plan(host, {name: routes.VKFERRY[name] for name in chosen.routes or routes.VKFERRY}, chosen.workloads,
                 chosen.pairs, chosen.scale, chosen.program or workload_program(host.build))
     results["machine"] = [_machine(host)]
@@ -78,7 +78,8 @@ def _run(chosen: Namespace) -> bool:
         plot.load_matplotlib()
     for path in chosen.load or []:
         _load(path, results)
-    complete = bool(chosen.load) or _measure(chosen, results)
+    with tempfile.TemporaryDirectory() as scratch:
+        complete = bool(chosen.load) or _measure(chosen, _host(chosen, Path(scratch).resolve()), results)
 
     print(report.render(results, markdown=False), end="")
     if chosen.json:

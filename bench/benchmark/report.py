@@ -32,7 +32,7 @@ def duration(microseconds: float) -> str:
 
 
 def times(value: float) -> str:
-    return f"{value:.2f}×" if value < 10 else f"{value:,.1f}×"
+    return f"{value:.2f}×" if 0.1 <= value < 10 else f"{digits(value)}×"
 
 
 def figure(row: Row) -> str:

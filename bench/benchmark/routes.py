@@ -1,6 +1,7 @@
 """The ways in which a program reaches the device. Each run has a server of its own, so none inherits from another."""
 
 import shutil
+import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -16,6 +17,7 @@ from .servers import Command, Variables
 class Host:
     build: Path
     environment: Variables  # of the native driver, and so of the servers
+    scratch: Path  # lasts for all runs
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def native(_: Host) -> Iterator[Way]:
 @contextmanager
 def _vkferry(host: Host, arguments: Command, variables: Variables) -> Iterator[Way]:
     manifest = str(servers.manifest_in(host.build))
-    with servers.daemon(host.build, arguments, host.environment) as daemon:
+    with servers.daemon(host.build, [*arguments, "--cache", host.scratch / "cache"], host.environment) as daemon:
         yield Way({"VK_DRIVER_FILES": manifest, "VKFERRY_SERVER": daemon.address, **variables}, daemon.pid)
 
 
@@ -53,6 +55,16 @@ def unix(host: Host) -> Iterator[Way]:
 
 def tcp(host: Host) -> AbstractContextManager[Way]:
     return _vkferry(host, ["--listen", "tcp://127.0.0.1:0"], {})
+
+
+def tls(host: Host) -> AbstractContextManager[Way]:
+    """One token serves all runs, since each token has a shader cache of its own."""
+    token = host.scratch / "token"
+    if not token.exists():
+        made = subprocess.run([host.build / "bin/vkferry", "token", token], capture_output=True, text=True)
+        if made.returncode:
+            raise servers.Failure(f"cannot make a token:\n{made.stderr}")
+    return _vkferry(host, ["--listen", "tls://127.0.0.1:0", "--token-file", token], {"VKFERRY_TOKEN_FILE": str(token)})
 
 
 @contextmanager
@@ -91,4 +103,4 @@ def _is_listening(socket: Path) -> bool:
 
 
 # Those that --routes chooses from.
-VKFERRY: dict[str, Route] = {"unix": unix, "tcp": tcp}
+VKFERRY: dict[str, Route] = {"unix": unix, "tcp": tcp, "tls": tls}

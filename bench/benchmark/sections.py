@@ -113,6 +113,7 @@ def venus(plan: Plan) -> Iterator[Step]:
 
 
 def _delay(plan: Plan, job: Job, milliseconds: int) -> tuple[list[float], list[float]]:
+    runs.timed(plan.host, job, routes.tcp)  # to warm the shader cache
     figures = plan.in_turn(replace(job, long=True), {"near": routes.delayed(0), "far": routes.delayed(milliseconds)})
     return figures["near"], figures["far"]
 
@@ -168,19 +169,21 @@ def memory(plan: Plan) -> Iterator[Step]:
 
 
 def _growth(plan: Plan, workload: str, amount: int, label: str) -> list[Row]:
-    """Memory counts from that of the least amount, whose fixed part would hide the growth."""
+    """Memory counts from that of the least amount, whose fixed part would hide the growth. That run also warms
+    the shader cache."""
     chosen: dict[str, Route] = {"native": routes.native, **plan.routes}
     sizes = {size: replace(plan.own_workload(workload, factor * amount), long=True)
              for size, factor in (("small", 1), ("large", 10))}
+    fixed = {name: runs.watched(plan.host, plan.own_workload(workload), route).costs for name, route in chosen.items()}
     times = {size: plan.in_turn(job, chosen) for size, job in sizes.items()}
     rows: list[Row] = []
     for name, route in chosen.items():
         row: Row = {"name": f"{amount:,} {label}", "route": name}
-        fixed = runs.watched(plan.host, plan.own_workload(workload), route).costs
         for size, job in sizes.items():
             costs = runs.watched(plan.host, job, route).costs
             row[f"time_{size}"] = median(times[size][name])
-            row |= {f"{end}_{size}": costs[end] - fixed[end] for end in ("client_peak", "server_peak") if end in costs}
+            row |= {f"{end}_{size}": costs[end] - fixed[name][end]
+                    for end in ("client_peak", "server_peak") if end in costs}
         rows.append(row)
     return rows
 

@@ -40,7 +40,7 @@ class Bench(unittest.TestCase):
 
     def test_workloads_are_timed_and_counted_on_each_route(self):
         results, done = self.measure("--sections", "workloads", "--workloads", "ping")
-        self.assertEqual([row["route"] for row in results["workloads"]], ["native", "unix", "tcp"])
+        self.assertEqual([row["route"] for row in results["workloads"]], ["native", "unix", "tcp", "tls"])
         self.assertIn("llvmpipe", done.stdout)
         self.assertGreater(results["echo"][0]["figure"], 0)
         native, *ferried = results["workloads"]
