@@ -8,6 +8,7 @@
 
 enum {
     ACKNOWLEDGE_EVERY = VKF_WINDOW / 8,
+    BULK = 48 << 10,
     /* These bound how long a peer that never pauses can keep a thread here. */
     FETCHES_PER_READ = 4,
     READS_PER_DRAIN = 16 * VKF_SPOOL_BLOCKS,
@@ -132,7 +133,10 @@ static size_t unspill(struct vkf_spool *spill, void *bytes, size_t size)
 
 static void consume(struct vkf_stream *stream, size_t size)
 {
-    if ((stream->consumed += size) - stream->in.acknowledged < ACKNOWLEDGE_EVERY)
+    /* Each byte that the peer retains beyond its earlier peak is a fresh page there. Only bulk repays that. */
+    const uint64_t step = size < BULK ? VKF_SPOOL_BLOCK : ACKNOWLEDGE_EVERY;
+
+    if ((stream->consumed += size) - stream->in.acknowledged < step)
         return;
     stream->in.acknowledged = stream->consumed;
     stream->acknowledge = true;
