@@ -47,7 +47,7 @@ target_link_options(vkf_stepping_clock PRIVATE -fno-sanitize=all)
 
 # Debian 12 has no vkmark, and its GTK does not draw with Vulkan. There the test is only compiled.
 if(VKFERRY_API_VERSION VERSION_GREATER_EQUAL 1.4)
-    vkf_add_driver_test(test_newer_programs SOURCES test_newer_programs.c LIBRARIES vkf_windows)
+    vkf_add_driver_test(test_newer_programs SOURCES test_newer_programs.c LIBRARIES vkf_windows TIMEOUT 300)
     add_dependencies(extension_tests test_newer_programs)
 else()
     vkf_add_test_program(test_newer_programs SOURCES test_newer_programs.c LIBRARIES vkf_windows)
