@@ -13,17 +13,17 @@
 
 #define FAREWELL VKF_MILLISECONDS(500)
 
-static struct vkf_stream *stream_of(const struct vkf_channel *channel)
+static struct vkf_byte_stream *stream_of(const struct vkf_channel *channel)
 {
-    return (struct vkf_stream *)channel->carrier;
+    return (struct vkf_byte_stream *)channel->carrier;
 }
 
-void vkf_stream_summon(struct vkf_stream *stream)
+void vkf_stream_summon(struct vkf_byte_stream *stream)
 {
     eventfd_write(stream->summons, 1);
 }
 
-short vkf_stream_wait(struct vkf_stream *stream, int socket, short events, uint64_t deadline)
+short vkf_stream_wait(struct vkf_byte_stream *stream, int socket, short events, uint64_t deadline)
 {
     struct pollfd watched[] = {{.fd = socket, .events = events}, {.fd = stream->summons, .events = POLLIN}};
 
@@ -51,7 +51,7 @@ static void await_stream(struct vkf_channel *channel, uint64_t deadline)
 /* Only SHUT_WR takes a lock: a channel that fails shuts its reading, and may do so under either. */
 static void shut_stream(struct vkf_channel *channel, int how)
 {
-    struct vkf_stream *stream = stream_of(channel);
+    struct vkf_byte_stream *stream = stream_of(channel);
 
     if (how == SHUT_WR) {
         vkf_output_end(stream);
@@ -78,14 +78,14 @@ static void close_all(const int *descriptors, size_t count)
     }
 }
 
-static void close_descriptors(const struct vkf_stream *stream)
+static void close_descriptors(const struct vkf_byte_stream *stream)
 {
     const int own[] = {stream->summons, stream->news, stream->hangup[0], stream->hangup[1]};
 
     close_all(own, VKF_COUNT(own));
 }
 
-static void destroy(struct vkf_stream *stream)
+static void destroy(struct vkf_byte_stream *stream)
 {
     if (stream->has_keeper) {
         stream->stopping = true;
@@ -108,7 +108,7 @@ static void destroy(struct vkf_stream *stream)
 
 static void destroy_stream(struct vkf_channel *channel, bool inherited)
 {
-    struct vkf_stream *stream = stream_of(channel);
+    struct vkf_byte_stream *stream = stream_of(channel);
 
     if (inherited) {
         close_all(&stream->wire.socket, 1);
@@ -119,7 +119,7 @@ static void destroy_stream(struct vkf_channel *channel, bool inherited)
     channel->carrier = &vkf_socket_carrier;
 }
 
-static bool open_descriptors(struct vkf_stream *stream)
+static bool open_descriptors(struct vkf_byte_stream *stream)
 {
     int pair[] = {-1, -1};
 
@@ -131,9 +131,9 @@ static bool open_descriptors(struct vkf_stream *stream)
     return stream->hangup[0] >= 0 && stream->hangup[1] >= 0 && stream->summons >= 0 && stream->news >= 0;
 }
 
-struct vkf_stream *vkf_stream_create(struct vkf_channel *channel)
+struct vkf_byte_stream *vkf_stream_create(struct vkf_channel *channel)
 {
-    struct vkf_stream *stream = calloc(1, sizeof *stream);
+    struct vkf_byte_stream *stream = calloc(1, sizeof *stream);
     if (!stream) {
         vkf_channel_fail(channel, "out of memory");
         return NULL;
@@ -163,7 +163,7 @@ struct vkf_stream *vkf_stream_create(struct vkf_channel *channel)
     return stream;
 }
 
-bool vkf_stream_start(struct vkf_stream *stream)
+bool vkf_stream_start(struct vkf_byte_stream *stream)
 {
     stream->last_heard = vkf_now();
     stream->has_keeper = vkf_thread_start(&stream->keeper, "vkferry-keeper", vkf_keeper_run, stream);
@@ -172,7 +172,7 @@ bool vkf_stream_start(struct vkf_stream *stream)
 
 bool vkf_stream_serve(struct vkf_channel *channel, uint32_t resume_ms)
 {
-    struct vkf_stream *stream = vkf_stream_create(channel);
+    struct vkf_byte_stream *stream = vkf_stream_create(channel);
 
     if (stream)
         stream->patience = VKF_MILLISECONDS(resume_ms);
@@ -190,7 +190,7 @@ void vkf_stream_limit_queue(struct vkf_channel *channel, size_t size)
 
 void vkf_stream_offer(struct vkf_channel *channel, struct vkf_wire *wire, const struct vkf_opening *opening)
 {
-    struct vkf_stream *stream = stream_of(channel);
+    struct vkf_byte_stream *stream = stream_of(channel);
     uint16_t server_port;
     uint16_t client_port;
 
@@ -209,7 +209,7 @@ void vkf_stream_offer(struct vkf_channel *channel, struct vkf_wire *wire, const 
 
 void vkf_stream_announce_exit(struct vkf_channel *channel)
 {
-    struct vkf_stream *stream = stream_of(channel);
+    struct vkf_byte_stream *stream = stream_of(channel);
     if (channel->carrier->write != write_stream || atomic_exchange(&stream->leaving, true))
         return;
 

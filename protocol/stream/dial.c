@@ -19,7 +19,7 @@
 enum { FRESH_ATTEMPTS = 6, SHORTEST_RESUME_MS = 100 };
 
 struct attempt {
-    struct vkf_stream *stream;
+    struct vkf_byte_stream *stream;
     uint64_t deadline;
     bool final; /* another would fare no better */
     char cause[VKF_REASON_SIZE + 64];
@@ -49,7 +49,7 @@ static bool fail_with_errno(struct attempt *attempt, int error)
 
 static bool await(struct attempt *attempt, short events, uint64_t deadline)
 {
-    struct vkf_stream *stream = attempt->stream;
+    struct vkf_byte_stream *stream = attempt->stream;
 
     while (!stream->stopping && !stream->read_shut) {
         if (vkf_stream_wait(stream, stream->wire.socket, events, deadline))
@@ -62,7 +62,7 @@ static bool await(struct attempt *attempt, short events, uint64_t deadline)
 
 static bool connect_again(struct attempt *attempt)
 {
-    struct vkf_stream *stream = attempt->stream;
+    struct vkf_byte_stream *stream = attempt->stream;
     int error = 0;
 
     stream->wire.socket = vkf_connect_start((struct sockaddr *)&stream->dialer.server, stream->dialer.server_size);
@@ -110,7 +110,7 @@ static bool shake_hands(struct attempt *attempt)
 }
 
 /* It fits any new socket. Should it fail to go, reading the answer tells why. */
-static void send_opening(struct vkf_stream *stream)
+static void send_opening(struct vkf_byte_stream *stream)
 {
     struct vkf_dialer *dialer = &stream->dialer;
     struct vkf_opening opening = {.session = dialer->session,
@@ -144,7 +144,7 @@ static bool read_answer(struct attempt *attempt, struct vkf_answer *answer)
 
 static bool try_once(struct attempt *attempt)
 {
-    struct vkf_stream *stream = attempt->stream;
+    struct vkf_byte_stream *stream = attempt->stream;
     const bool first = ++stream->dialer.attempts == 1;
     struct vkf_answer answer;
 
@@ -164,13 +164,13 @@ static bool try_once(struct attempt *attempt)
     return true;
 }
 
-static void pause_until(struct vkf_stream *stream, uint64_t deadline)
+static void pause_until(struct vkf_byte_stream *stream, uint64_t deadline)
 {
     while (!stream->stopping && vkf_now() < deadline)
         vkf_stream_wait(stream, -1, 0, deadline);
 }
 
-bool vkf_dial(struct vkf_stream *stream)
+bool vkf_dial(struct vkf_byte_stream *stream)
 {
     const bool resuming = stream->dialer.answered;
     const uint64_t deadline = resuming ? stream->last_heard + stream->patience : VKF_NEVER;
@@ -216,7 +216,7 @@ static bool note_server(struct vkf_dialer *dialer, int socket)
 
 bool vkf_stream_dial(struct vkf_channel *channel, const struct vkf_key *key)
 {
-    struct vkf_stream *stream = vkf_stream_create(channel);
+    struct vkf_byte_stream *stream = vkf_stream_create(channel);
     if (!stream)
         return false;
 

@@ -14,19 +14,19 @@ enum {
     READS_PER_DRAIN = 16 * VKF_SPOOL_BLOCKS,
 };
 
-static void end_input(struct vkf_stream *stream)
+static void end_input(struct vkf_byte_stream *stream)
 {
     stream->in.ended = true;
     shutdown(stream->hangup[0], SHUT_RD);
 }
 
-static void lose_wire(struct vkf_stream *stream)
+static void lose_wire(struct vkf_byte_stream *stream)
 {
     stream->in.live = false;
     vkf_stream_summon(stream);
 }
 
-static void reject(struct vkf_stream *stream, const char *fault)
+static void reject(struct vkf_byte_stream *stream, const char *fault)
 {
     vkf_channel_fail(stream->channel, "malformed record: %s", fault);
     stream->in.peer_leaving = true;
@@ -34,7 +34,7 @@ static void reject(struct vkf_stream *stream, const char *fault)
 }
 
 /* The output checks that so much has been sent. */
-static void note_consumed(struct vkf_stream *stream, uint32_t low_bits)
+static void note_consumed(struct vkf_byte_stream *stream, uint32_t low_bits)
 {
     const uint32_t more = low_bits - (uint32_t)stream->peer_consumed;
 
@@ -45,7 +45,7 @@ static void note_consumed(struct vkf_stream *stream, uint32_t low_bits)
         vkf_stream_summon(stream);
 }
 
-static void take_header(struct vkf_stream *stream)
+static void take_header(struct vkf_byte_stream *stream)
 {
     struct vkf_input *in = &stream->in;
     struct vkf_record record;
@@ -69,7 +69,7 @@ static void take_header(struct vkf_stream *stream)
 }
 
 /* Returns how many bytes came, and notes whether more may be waiting. */
-static size_t fetch(struct vkf_stream *stream, void *bytes, size_t size, bool *more)
+static size_t fetch(struct vkf_byte_stream *stream, void *bytes, size_t size, bool *more)
 {
     const bool was_buffered = stream->wire.buffered;
     const ssize_t got = vkf_wire_read(&stream->wire, bytes, size);
@@ -80,7 +80,7 @@ static size_t fetch(struct vkf_stream *stream, void *bytes, size_t size, bool *m
     return (size_t)VKF_MAX(got, 0);
 }
 
-static void stage(struct vkf_stream *stream, bool *more)
+static void stage(struct vkf_byte_stream *stream, bool *more)
 {
     struct vkf_input *in = &stream->in;
 
@@ -91,7 +91,7 @@ static void stage(struct vkf_stream *stream, bool *more)
 }
 
 /* Takes data off the wire. The bulk of a large record goes straight to where it is wanted. */
-static size_t pull(struct vkf_stream *stream, uint8_t *bytes, size_t size)
+static size_t pull(struct vkf_byte_stream *stream, uint8_t *bytes, size_t size)
 {
     struct vkf_input *in = &stream->in;
     size_t done = 0;
@@ -131,7 +131,7 @@ static size_t unspill(struct vkf_spool *spill, void *bytes, size_t size)
     return taken;
 }
 
-static void consume(struct vkf_stream *stream, size_t size)
+static void consume(struct vkf_byte_stream *stream, size_t size)
 {
     /* Each byte that the peer retains beyond its earlier peak is a fresh page there. Only bulk repays that. */
     const uint64_t step = size < BULK ? VKF_SPOOL_BLOCK : ACKNOWLEDGE_EVERY;
@@ -143,7 +143,7 @@ static void consume(struct vkf_stream *stream, size_t size)
     vkf_stream_summon(stream);
 }
 
-ssize_t vkf_input_read(struct vkf_stream *stream, void *bytes, size_t size)
+ssize_t vkf_input_read(struct vkf_byte_stream *stream, void *bytes, size_t size)
 {
     struct vkf_input *in = &stream->in;
 
@@ -156,7 +156,7 @@ ssize_t vkf_input_read(struct vkf_stream *stream, void *bytes, size_t size)
     return got || !ended ? (ssize_t)got : VKF_READ_ENDED;
 }
 
-static bool holds_more(const struct vkf_stream *stream)
+static bool holds_more(const struct vkf_byte_stream *stream)
 {
     const struct vkf_input *in = &stream->in;
 
@@ -164,7 +164,7 @@ static bool holds_more(const struct vkf_stream *stream)
            (stream->wire.buffered || in->end - in->start >= (in->record_left ? 1 : sizeof(struct vkf_record)));
 }
 
-void vkf_input_await(struct vkf_stream *stream, uint64_t deadline)
+void vkf_input_await(struct vkf_byte_stream *stream, uint64_t deadline)
 {
     struct vkf_input *in = &stream->in;
 
@@ -179,13 +179,13 @@ void vkf_input_await(struct vkf_stream *stream, uint64_t deadline)
         eventfd_read(stream->news, &(eventfd_t){0});
 }
 
-static void unlock_with_news(struct vkf_stream *stream)
+static void unlock_with_news(struct vkf_byte_stream *stream)
 {
     pthread_mutex_unlock(&stream->in.lock);
     eventfd_write(stream->news, 1);
 }
 
-static bool spill_some(struct vkf_stream *stream)
+static bool spill_some(struct vkf_byte_stream *stream)
 {
     const struct iovec room = vkf_spool_room(&stream->in.spill);
     if (!room.iov_base) {
@@ -197,7 +197,7 @@ static bool spill_some(struct vkf_stream *stream)
     return holds_more(stream) || (stream->in.live && vkf_await_descriptor(stream->wire.socket, POLLIN, 0));
 }
 
-void vkf_input_drain(struct vkf_stream *stream)
+void vkf_input_drain(struct vkf_byte_stream *stream)
 {
     struct vkf_input *in = &stream->in;
 
@@ -210,7 +210,7 @@ void vkf_input_drain(struct vkf_stream *stream)
         pthread_mutex_unlock(&in->lock);
 }
 
-void vkf_input_attach(struct vkf_stream *stream)
+void vkf_input_attach(struct vkf_byte_stream *stream)
 {
     struct vkf_input *in = &stream->in;
 
@@ -220,7 +220,7 @@ void vkf_input_attach(struct vkf_stream *stream)
     unlock_with_news(stream);
 }
 
-uint64_t vkf_input_detach(struct vkf_stream *stream)
+uint64_t vkf_input_detach(struct vkf_byte_stream *stream)
 {
     pthread_mutex_lock(&stream->in.lock);
     const uint64_t received = stream->in.received;
@@ -229,7 +229,7 @@ uint64_t vkf_input_detach(struct vkf_stream *stream)
     return received;
 }
 
-void vkf_input_end(struct vkf_stream *stream)
+void vkf_input_end(struct vkf_byte_stream *stream)
 {
     pthread_mutex_lock(&stream->in.lock);
     end_input(stream);

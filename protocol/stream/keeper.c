@@ -14,18 +14,18 @@ enum { HEARTBEATS_PER_PATIENCE = 8, MISSED_HEARTBEATS = 3 };
 
 enum ending { BROKEN, SILENT, REPLACED, STOPPED };
 
-static uint64_t heartbeat_of(const struct vkf_stream *stream)
+static uint64_t heartbeat_of(const struct vkf_byte_stream *stream)
 {
     return VKF_MIN(stream->patience / HEARTBEATS_PER_PATIENCE, SLOWEST_HEARTBEAT);
 }
 
 /* Only a client can do anything about silence. */
-static uint64_t longest_silence(const struct vkf_stream *stream)
+static uint64_t longest_silence(const struct vkf_byte_stream *stream)
 {
     return stream->is_client ? MISSED_HEARTBEATS * heartbeat_of(stream) : stream->patience;
 }
 
-static bool has_heard(struct vkf_stream *stream)
+static bool has_heard(struct vkf_byte_stream *stream)
 {
     pthread_mutex_lock(&stream->in.lock);
     const bool heard = stream->wire.heard;
@@ -34,7 +34,7 @@ static bool has_heard(struct vkf_stream *stream)
     return heard;
 }
 
-static bool read_flag(struct vkf_stream *stream, const bool *flag_of_input)
+static bool read_flag(struct vkf_byte_stream *stream, const bool *flag_of_input)
 {
     pthread_mutex_lock(&stream->in.lock);
     const bool value = *flag_of_input;
@@ -43,7 +43,7 @@ static bool read_flag(struct vkf_stream *stream, const bool *flag_of_input)
 }
 
 /* A reader that is busy elsewhere, or a process that was stopped, has missed nothing that waits in the socket. */
-static bool is_silent(struct vkf_stream *stream, uint64_t now)
+static bool is_silent(struct vkf_byte_stream *stream, uint64_t now)
 {
     bool heard = has_heard(stream);
 
@@ -63,7 +63,7 @@ static void trim(pthread_mutex_t *lock, struct vkf_spool *spool)
     pthread_mutex_unlock(lock);
 }
 
-static bool has_successor(struct vkf_stream *stream)
+static bool has_successor(struct vkf_byte_stream *stream)
 {
     pthread_mutex_lock(&stream->successor_lock);
     const bool offered = stream->successor.wire.socket >= 0;
@@ -71,7 +71,7 @@ static bool has_successor(struct vkf_stream *stream)
     return offered;
 }
 
-static enum ending tend(struct vkf_stream *stream)
+static enum ending tend(struct vkf_byte_stream *stream)
 {
     uint64_t next_beat = vkf_deadline(heartbeat_of(stream));
     bool farewell_owed = true;
@@ -108,7 +108,7 @@ static enum ending tend(struct vkf_stream *stream)
 
 /* The kernel of a killed client closes its connection, or resets it if there was something unread. A relay that is cut
  * does just the same. So may a firewall reset it, and so does a client that has heard nothing for a while. */
-static bool seems_killed(const struct vkf_stream *stream, bool heard_lately)
+static bool seems_killed(const struct vkf_byte_stream *stream, bool heard_lately)
 {
     const int error = stream->wire.error;
 
@@ -116,7 +116,7 @@ static bool seems_killed(const struct vkf_stream *stream, bool heard_lately)
 }
 
 /* Puts the connection away, and returns whether the client seems to have been killed. */
-static bool drop_connection(struct vkf_stream *stream, enum ending ending)
+static bool drop_connection(struct vkf_byte_stream *stream, enum ending ending)
 {
     if (ending == BROKEN)
         vkf_input_drain(stream);
@@ -132,7 +132,7 @@ static bool drop_connection(struct vkf_stream *stream, enum ending ending)
     return killed;
 }
 
-static void adopt_successor(struct vkf_stream *stream)
+static void adopt_successor(struct vkf_byte_stream *stream)
 {
     pthread_mutex_lock(&stream->successor_lock);
     const struct vkf_successor successor = stream->successor;
@@ -149,7 +149,7 @@ static void adopt_successor(struct vkf_stream *stream)
     vkf_input_attach(stream);
 }
 
-static bool await_client(struct vkf_stream *stream, bool killed)
+static bool await_client(struct vkf_byte_stream *stream, bool killed)
 {
     const uint64_t deadline = killed ? vkf_deadline(SHORT_WAIT) : stream->last_heard + stream->patience;
 
@@ -164,19 +164,19 @@ static bool await_client(struct vkf_stream *stream, bool killed)
     return false;
 }
 
-static bool is_over(struct vkf_stream *stream)
+static bool is_over(struct vkf_byte_stream *stream)
 {
     return stream->leaving || stream->read_shut || read_flag(stream, &stream->in.peer_leaving);
 }
 
 /* Closing with input unread would reset the connection, and the last words might be lost. */
-static void take_leave(struct vkf_stream *stream)
+static void take_leave(struct vkf_byte_stream *stream)
 {
     vkf_output_tend(stream, false);
     vkf_input_drain(stream);
 }
 
-static void keep(struct vkf_stream *stream)
+static void keep(struct vkf_byte_stream *stream)
 {
     bool killed = false;
 
@@ -200,7 +200,7 @@ static void keep(struct vkf_stream *stream)
 
 void *vkf_keeper_run(void *argument)
 {
-    struct vkf_stream *stream = argument;
+    struct vkf_byte_stream *stream = argument;
 
     keep(stream);
     stream->stopping = true;

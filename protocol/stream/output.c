@@ -12,7 +12,7 @@ static void set_head(struct vkf_output *out, const void *bytes, size_t size)
 }
 
 /* Returns false if nothing is due. */
-static bool begin_record(struct vkf_stream *stream)
+static bool begin_record(struct vkf_byte_stream *stream)
 {
     struct vkf_output *out = &stream->out;
     uint32_t type = VKF_RECORD_DATA;
@@ -36,7 +36,7 @@ static bool begin_record(struct vkf_stream *stream)
     return true;
 }
 
-static enum vkf_progress continue_record(struct vkf_stream *stream)
+static enum vkf_progress continue_record(struct vkf_byte_stream *stream)
 {
     struct vkf_output *out = &stream->out;
     struct iovec parts[RECORD_BLOCKS + 2] = {{out->head + out->head_start, out->head_end - out->head_start}};
@@ -59,7 +59,7 @@ static enum vkf_progress continue_record(struct vkf_stream *stream)
 }
 
 /* Sends until nothing is due or the socket is full. */
-static enum vkf_progress flush(struct vkf_stream *stream)
+static enum vkf_progress flush(struct vkf_byte_stream *stream)
 {
     struct vkf_output *out = &stream->out;
     enum vkf_progress progress = out->live ? VKF_DONE : VKF_FAILED;
@@ -73,14 +73,14 @@ static enum vkf_progress flush(struct vkf_stream *stream)
     return progress;
 }
 
-static void flush_or_summon(struct vkf_stream *stream)
+static void flush_or_summon(struct vkf_byte_stream *stream)
 {
     if (stream->out.live && !stream->out.stalled && flush(stream) != VKF_DONE)
         vkf_stream_summon(stream);
 }
 
 /* Drops what the peer has consumed, and returns how much may be added. */
-static size_t make_room(struct vkf_stream *stream)
+static size_t make_room(struct vkf_byte_stream *stream)
 {
     struct vkf_output *out = &stream->out;
     const uint64_t consumed = stream->peer_consumed;
@@ -92,13 +92,13 @@ static size_t make_room(struct vkf_stream *stream)
     return out->limit - vkf_spool_size(&out->retained);
 }
 
-static bool is_closed(const struct vkf_stream *stream)
+static bool is_closed(const struct vkf_byte_stream *stream)
 {
     return stream->out.ending || stream->stopping;
 }
 
 /* Returns 0 if there will be none. Whoever has stopped reading would not learn of it. */
-static size_t await_room(struct vkf_stream *stream)
+static size_t await_room(struct vkf_byte_stream *stream)
 {
     size_t room = make_room(stream);
 
@@ -113,7 +113,7 @@ static size_t await_room(struct vkf_stream *stream)
     return is_closed(stream) ? 0 : room;
 }
 
-static bool retain(struct vkf_stream *stream, const uint8_t *bytes, size_t size)
+static bool retain(struct vkf_byte_stream *stream, const uint8_t *bytes, size_t size)
 {
     struct vkf_spool *retained = &stream->out.retained;
 
@@ -134,7 +134,7 @@ static bool retain(struct vkf_stream *stream, const uint8_t *bytes, size_t size)
     return true;
 }
 
-bool vkf_output_write(struct vkf_stream *stream, struct iovec *parts, size_t count)
+bool vkf_output_write(struct vkf_byte_stream *stream, struct iovec *parts, size_t count)
 {
     bool taken = true;
 
@@ -152,7 +152,7 @@ static void unlock_and_wake(struct vkf_output *out)
     pthread_cond_broadcast(&out->room);
 }
 
-void vkf_output_end(struct vkf_stream *stream)
+void vkf_output_end(struct vkf_byte_stream *stream)
 {
     pthread_mutex_lock(&stream->out.lock);
     stream->out.ending = true;
@@ -160,7 +160,7 @@ void vkf_output_end(struct vkf_stream *stream)
     unlock_and_wake(&stream->out);
 }
 
-enum vkf_progress vkf_output_tend(struct vkf_stream *stream, bool beat)
+enum vkf_progress vkf_output_tend(struct vkf_byte_stream *stream, bool beat)
 {
     struct vkf_output *out = &stream->out;
 
@@ -174,7 +174,7 @@ enum vkf_progress vkf_output_tend(struct vkf_stream *stream, bool beat)
     return progress;
 }
 
-void vkf_output_attach(struct vkf_stream *stream, uint64_t peer_received, const struct vkf_answer *answer)
+void vkf_output_attach(struct vkf_byte_stream *stream, uint64_t peer_received, const struct vkf_answer *answer)
 {
     struct vkf_output *out = &stream->out;
 
@@ -194,7 +194,7 @@ void vkf_output_attach(struct vkf_stream *stream, uint64_t peer_received, const 
     pthread_mutex_unlock(&out->lock);
 }
 
-void vkf_output_detach(struct vkf_stream *stream)
+void vkf_output_detach(struct vkf_byte_stream *stream)
 {
     pthread_mutex_lock(&stream->out.lock);
     stream->out.live = false;

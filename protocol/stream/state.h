@@ -62,7 +62,7 @@ struct vkf_dialer {
     bool answered;
 };
 
-struct vkf_stream {
+struct vkf_byte_stream {
     struct vkf_carrier carrier;
     struct vkf_channel *channel;
     struct vkf_wire wire; /* only the keeper replaces it, while neither half is live */
@@ -94,33 +94,33 @@ struct vkf_stream {
 /* carrier.c */
 
 /* Installs a stream without a connection or a keeper, or fails the channel and returns NULL. */
-struct vkf_stream *vkf_stream_create(struct vkf_channel *channel);
-bool vkf_stream_start(struct vkf_stream *stream);
-void vkf_stream_summon(struct vkf_stream *stream);
+struct vkf_byte_stream *vkf_stream_create(struct vkf_channel *channel);
+bool vkf_stream_start(struct vkf_byte_stream *stream);
+void vkf_stream_summon(struct vkf_byte_stream *stream);
 
 /* Waits for the events, a summons or the deadline. `socket` may be -1. Returns the socket's events. */
-short vkf_stream_wait(struct vkf_stream *stream, int socket, short events, uint64_t deadline);
+short vkf_stream_wait(struct vkf_byte_stream *stream, int socket, short events, uint64_t deadline);
 
 /* input.c: each takes the lock. */
 
-ssize_t vkf_input_read(struct vkf_stream *stream, void *bytes, size_t size);
-void vkf_input_await(struct vkf_stream *stream, uint64_t deadline);
+ssize_t vkf_input_read(struct vkf_byte_stream *stream, void *bytes, size_t size);
+void vkf_input_await(struct vkf_byte_stream *stream, uint64_t deadline);
 /* Moves what has arrived to the spill. */
-void vkf_input_drain(struct vkf_stream *stream);
-void vkf_input_attach(struct vkf_stream *stream);
+void vkf_input_drain(struct vkf_byte_stream *stream);
+void vkf_input_attach(struct vkf_byte_stream *stream);
 /* Returns how many bytes have been received. */
-uint64_t vkf_input_detach(struct vkf_stream *stream);
-void vkf_input_end(struct vkf_stream *stream);
+uint64_t vkf_input_detach(struct vkf_byte_stream *stream);
+void vkf_input_end(struct vkf_byte_stream *stream);
 
 /* output.c: each takes the lock. */
 
-bool vkf_output_write(struct vkf_stream *stream, struct iovec *parts, size_t count);
-void vkf_output_end(struct vkf_stream *stream);
+bool vkf_output_write(struct vkf_byte_stream *stream, struct iovec *parts, size_t count);
+void vkf_output_end(struct vkf_byte_stream *stream);
 /* The keeper's share. Returns VKF_WAITING while the socket is full, and VKF_FAILED once the connection is over. */
-enum vkf_progress vkf_output_tend(struct vkf_stream *stream, bool beat);
+enum vkf_progress vkf_output_tend(struct vkf_byte_stream *stream, bool beat);
 /* Goes on from what the peer has, after `answer` unless that is NULL. Fails the channel if it cannot have that. */
-void vkf_output_attach(struct vkf_stream *stream, uint64_t peer_received, const struct vkf_answer *answer);
-void vkf_output_detach(struct vkf_stream *stream);
+void vkf_output_attach(struct vkf_byte_stream *stream, uint64_t peer_received, const struct vkf_answer *answer);
+void vkf_output_detach(struct vkf_byte_stream *stream);
 
 /* keeper.c */
 
@@ -129,4 +129,4 @@ void *vkf_keeper_run(void *argument);
 /* dial.c */
 
 /* Makes the client's next connection and attaches it. Otherwise the channel has failed, or the stream is stopping. */
-bool vkf_dial(struct vkf_stream *stream);
+bool vkf_dial(struct vkf_byte_stream *stream);

@@ -127,7 +127,7 @@ static void a_cut_in_the_first_handshake_leaves_one_session(VKF_UNUSED void **st
 
 static void silence_makes_the_client_connect_again(VKF_UNUSED void **state)
 {
-    struct route route = open_route(VKF_STRINGS("--resume-grace", "4"));
+    struct route route = open_route(VKF_STRINGS("--resume-grace", "8"));
 
     vkf_relay_set(route.relay, (struct vkf_relay_plan){.silent = true});
     vkf_await(vkf_relay_connections(route.relay) > 1);
