@@ -9,15 +9,16 @@ static void the_offer_is_consistent_with_its_version(void **state)
 {
     struct vkf_rig_device *device = *state;
     const uint32_t minor = VK_API_VERSION_MINOR(device->properties.apiVersion);
-    const VkFormatFeatureFlags2 host_transfer = UINT64_C(1) << 46;
+    const VkFormatFeatureFlags2 host_transfer = VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT_EXT;
     VkFormatProperties3 wide = {TYPE(FORMAT_PROPERTIES_3)};
 
-    /* Lavapipe has had these since its version became 1.4. */
+    /* Lavapipe has had maintenance5 since its version became 1.4. */
     vkGetPhysicalDeviceFormatProperties2(device->physical, VK_FORMAT_R32_UINT,
                                          &(VkFormatProperties2){TYPE(FORMAT_PROPERTIES_2), .pNext = &wide});
     assert_in_range(minor, 3, VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE));
     assert_int_equal(vkf_rig_has_extension(device, "VK_KHR_maintenance5"), minor > 3);
-    assert_int_equal((wide.optimalTilingFeatures & host_transfer) != 0, minor > 3);
+    assert_int_equal((wide.optimalTilingFeatures & host_transfer) != 0,
+                     vkf_rig_has_extension(device, "VK_EXT_host_image_copy"));
     assert_true(wide.optimalTilingFeatures & VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT);
 }
 

@@ -1,6 +1,7 @@
 /* vkmark and GTK 4 as Debian 13 has them. Each runs natively and through vkferry at once, on a desktop for each. */
 #include <stdlib.h>
 
+#include "tests/programs/programs.h"
 #include "tests/wsi/desktop.h"
 
 struct run {
@@ -16,6 +17,7 @@ static int start_desktops(VKF_UNUSED void **state)
     native.desktop = vkf_desktop_start(VKF_DESKTOP_ORDINARY);
     remote.desktop = vkf_desktop_start(VKF_DESKTOP_ORDINARY);
     setenv("VKFERRY_FRAMES", "lossless", 1);
+    setenv("GALLIVM_PERF", "nopt", 1); /* lavapipe then compiles faster */
     return 0;
 }
 
@@ -47,12 +49,14 @@ static bool is_plain(const struct vkf_shot *shot)
     return edges < 300;
 }
 
-static bool is_the_native_picture(const struct vkf_shot *shot, VKF_UNUSED const void *context)
+static bool windows_match(void)
 {
+    struct vkf_shot shot = vkf_desktop_shoot(remote.desktop, remote.window);
     struct vkf_shot expected = vkf_desktop_shoot(native.desktop, native.window);
-    bool same = !is_plain(&expected) && vkf_shots_are_equal(shot, &expected);
+    bool same = !is_plain(&expected) && vkf_shots_are_equal(&shot, &expected);
 
     free(expected.pixels);
+    free(shot.pixels);
     return same;
 }
 
@@ -65,7 +69,11 @@ static void assert_draws_alike(const char *const *argv, const char *const *envir
     free(vkf_rig_process_await_line(&remote.process, sign));
     start(&native, &command);
     free(vkf_rig_process_await_line(&native.process, sign));
-    free(vkf_desktop_await(remote.desktop, remote.window, is_the_native_picture, NULL).pixels);
+    /* Both drivers may have many shaders to compile first. */
+    for (const uint64_t deadline = vkf_rig_now_ms() + VKF_PROGRAM_LIMIT_MS; !windows_match(); vkf_rig_sleep_ms(100)) {
+        if (vkf_rig_now_ms() > deadline)
+            vkf_fail("%s never showed its native picture", argv[0]);
+    }
     vkf_rig_process_finish(&native.process);
     vkf_rig_process_finish(&remote.process);
 }
