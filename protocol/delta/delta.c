@@ -1,90 +1,48 @@
 #include "protocol/delta/delta.h"
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
 #include "protocol/codec/reader.h"
+#include "protocol/delta/kernel.h"
 
-#define WHOLE_BLOCK UINT64_MAX
-
-struct tile {
-    uint64_t offset, changed, partial;
-};
-
-/* A bit for each byte that differs between two blocks. */
-static uint64_t differing_bytes(const uint8_t *a, const uint8_t *b)
+/* The block in which the memory ends is compared as if zeros followed. */
+static uint8_t *encode_short_block(uint8_t *out, struct vkf_tile *tile, const uint8_t *bytes, uint8_t *shadow,
+                                   size_t size)
 {
-    uint64_t mask = 0;
+    const size_t block = size / VKF_DELTA_BLOCK;
+    const size_t length = size % VKF_DELTA_BLOCK;
+    uint8_t now[VKF_DELTA_BLOCK] = {0};
+    uint8_t before[VKF_DELTA_BLOCK] = {0};
+    struct vkf_tile alone;
 
-#ifdef __SSE2__
-    for (unsigned i = 0; i < VKF_DELTA_BLOCK; i += 16) {
-        __m128i same = _mm_cmpeq_epi8(_mm_loadu_si128((const void *)(a + i)), _mm_loadu_si128((const void *)(b + i)));
-        mask |= (uint64_t)(uint16_t)~_mm_movemask_epi8(same) << i;
-    }
-#else
-    const uint64_t low_bits = 0x7f7f7f7f7f7f7f7fu;
-    for (unsigned i = 0; i < VKF_DELTA_BLOCK; i += 8) {
-        uint64_t x, y;
-        memcpy(&x, a + i, sizeof x);
-        memcpy(&y, b + i, sizeof y);
-        x ^= y;
-        /* Sets the top bit of each byte that is not zero, then gathers the eight top bits. */
-        x = (((x & low_bits) + low_bits) | x) & ~low_bits;
-        mask |= ((x >> 7) * 0x0102040810204080u >> 56) << i;
-    }
-#endif
-    return mask;
+    memcpy(now, bytes + size - length, length);
+    memcpy(before, shadow + size - length, length);
+    out = vkf_delta_kernel->encode(out, &alone, now, before, 1);
+    if (alone.changed)
+        memcpy(shadow + size - length, before, length);
+    tile->changed |= alone.changed << block;
+    tile->partial |= alone.partial << block;
+    return out;
 }
 
 /* `out` has room for a whole tile. Returns how much of it was used. */
 static size_t encode_tile(uint8_t *out, const uint8_t *bytes, uint8_t *shadow, uint64_t offset, size_t size)
 {
-    struct tile tile = {.offset = offset};
-    uint8_t *at = out + sizeof tile;
+    struct vkf_tile tile = {.offset = offset};
+    uint8_t *end = vkf_delta_kernel->encode(out + sizeof tile, &tile, bytes, shadow, (unsigned)size / VKF_DELTA_BLOCK);
 
-    for (size_t start = 0; start < size; start += VKF_DELTA_BLOCK) {
-        size_t length = VKF_MIN(size - start, (size_t)VKF_DELTA_BLOCK);
-        uint8_t now[VKF_DELTA_BLOCK];
-        uint64_t mask;
-        if (VKF_LIKELY(length == VKF_DELTA_BLOCK)) {
-            memcpy(now, bytes + start, sizeof now);
-            /* Keeps the compiler from reading the live bytes again in place of the snapshot. */
-            __asm__ volatile("" : "+m"(now));
-            if (!(mask = differing_bytes(now, shadow + start)))
-                continue;
-            memcpy(shadow + start, now, sizeof now);
-        } else {
-            uint8_t before[VKF_DELTA_BLOCK] = {0};
-            memset(now, 0, sizeof now);
-            memcpy(now, bytes + start, length);
-            memcpy(before, shadow + start, length);
-            if (!(mask = differing_bytes(now, before)))
-                continue;
-            memcpy(shadow + start, now, length);
-        }
-
-        uint64_t bit = (uint64_t)1 << start / VKF_DELTA_BLOCK;
-        tile.changed |= bit;
-        if (mask != WHOLE_BLOCK) {
-            tile.partial |= bit;
-            memcpy(at, &mask, sizeof mask);
-            at += sizeof mask;
-        }
-        memcpy(at, now, sizeof now);
-        at += sizeof now;
-    }
+    if (size % VKF_DELTA_BLOCK)
+        end = encode_short_block(end, &tile, bytes, shadow, size);
     memcpy(out, &tile, sizeof tile);
-    return tile.changed ? (size_t)(at - out) : 0;
+    return tile.changed ? (size_t)(end - out) : 0;
 }
 
 void vkf_delta_encode(struct vkf_writer *w, const uint8_t *bytes, uint8_t *shadow, uint64_t offset, size_t size)
 {
     for (size_t start = 0; start < size; start += VKF_DELTA_TILE) {
         size_t length = VKF_MIN(size - start, (size_t)VKF_DELTA_TILE);
+        /* Most tiles have not changed, and the C library is quickest to say so. It stops at the first difference. */
         if (memcmp(bytes + start, shadow + start, length) == 0)
             continue;
-        uint8_t *room = vkf_writer_room(w, sizeof(struct tile) + VKF_DELTA_TILE + 64 * sizeof(uint64_t));
+        uint8_t *room = vkf_writer_room(w, sizeof(struct vkf_tile) + VKF_DELTA_TILE + 64 * sizeof(uint64_t));
         if (!room)
             return;
         w->size += encode_tile(room, bytes + start, shadow + start, offset + start, length);
@@ -97,7 +55,7 @@ bool vkf_delta_check(const uint8_t *delta, size_t size, uint64_t limit, struct v
 
     *extent = (struct vkf_extent){size ? UINT64_MAX : 0, 0};
     while (vkf_reader_left(&r)) {
-        struct tile tile;
+        struct vkf_tile tile;
         vkf_get(&r, &tile, sizeof tile);
         if (!tile.changed || tile.partial & ~tile.changed || tile.offset >= limit || tile.offset % VKF_DELTA_BLOCK)
             return false;
@@ -107,7 +65,7 @@ bool vkf_delta_check(const uint8_t *delta, size_t size, uint64_t limit, struct v
 
         /* Only the last block can reach past the limit, and its mask says how far it goes. */
         unsigned last = 63 - (unsigned)__builtin_clzll(tile.changed);
-        uint64_t mask = WHOLE_BLOCK;
+        uint64_t mask = VKF_WHOLE_BLOCK;
         if (tile.partial >> last & 1)
             memcpy(&mask, r.at - VKF_DELTA_BLOCK - sizeof mask, sizeof mask);
         if (!mask)
@@ -120,40 +78,11 @@ bool vkf_delta_check(const uint8_t *delta, size_t size, uint64_t limit, struct v
     return true;
 }
 
-static void store_masked(uint8_t *bytes, uint8_t *shadow, const uint8_t *block, uint64_t mask)
-{
-    for (unsigned word = 0; mask; word += 8, mask >>= 8) {
-        if ((uint8_t)mask == UINT8_MAX) {
-            memcpy(bytes + word, block + word, 8);
-            memcpy(shadow + word, block + word, 8);
-            continue;
-        }
-        for (unsigned bits = (uint8_t)mask; bits; bits &= bits - 1) {
-            unsigned i = word + (unsigned)__builtin_ctz(bits);
-            bytes[i] = shadow[i] = block[i];
-        }
-    }
-}
-
 void vkf_delta_apply(const uint8_t *delta, size_t size, uint8_t *bytes, uint8_t *shadow)
 {
     for (size_t at = 0; at < size;) {
-        struct tile tile;
+        struct vkf_tile tile;
         memcpy(&tile, delta + at, sizeof tile);
-        at += sizeof tile;
-
-        for (uint64_t left = tile.changed; left; left &= left - 1, at += VKF_DELTA_BLOCK) {
-            unsigned block = (unsigned)__builtin_ctzll(left);
-            size_t offset = (size_t)tile.offset + (size_t)block * VKF_DELTA_BLOCK;
-            if (tile.partial >> block & 1) {
-                uint64_t mask;
-                memcpy(&mask, delta + at, sizeof mask);
-                at += sizeof mask;
-                store_masked(bytes + offset, shadow + offset, delta + at, mask);
-            } else {
-                memcpy(bytes + offset, delta + at, VKF_DELTA_BLOCK);
-                memcpy(shadow + offset, delta + at, VKF_DELTA_BLOCK);
-            }
-        }
+        at = (size_t)(vkf_delta_kernel->apply(delta + at + sizeof tile, &tile, bytes, shadow) - delta);
     }
 }

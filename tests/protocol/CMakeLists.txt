@@ -45,9 +45,5 @@ add_protocol_test(test_ring test_ring.c pair.c)
 add_protocol_test(test_spin test_spin.c)
 add_protocol_test(test_delta test_delta.c)
 
-# This copy of delta.c takes the place of the library's.
-add_protocol_test(test_delta_portable test_delta.c ${PROJECT_SOURCE_DIR}/protocol/delta/delta.c)
-target_compile_options(test_delta_portable PRIVATE -U__SSE2__)
-
 add_test(NAME test_generator COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_generator.py ${VKFERRY_VK_XML})
 set_tests_properties(test_generator PROPERTIES TIMEOUT ${VKF_TEST_TIMEOUT} LABELS unit)

@@ -1,7 +1,8 @@
-/* Deltas against a plain model. Built twice, for the SSE2 comparison and the portable one. */
+/* Deltas against a plain model. Every kernel that this processor can run has its turn. */
+#include <stdio.h>
 #include <stdlib.h>
 
-#include "protocol/delta/delta.h"
+#include "protocol/delta/kernel.h"
 #include "protocol/link/channel.h"
 #include "protocol/link/messages.h"
 #include "tests/support/check.h"
@@ -147,6 +148,7 @@ static void the_largest_delta_of_a_chunk_fits_a_frame(VKF_UNUSED void **state)
     static uint8_t bytes[VKF_MEMORY_CHUNK], shadow[VKF_MEMORY_CHUNK];
     struct vkf_writer w = {0};
 
+    memset(shadow, 0, sizeof shadow);
     for (size_t i = 0; i < sizeof bytes; i += VKF_DELTA_BLOCK)
         bytes[i] = 1;
     vkf_delta_encode(&w, bytes, shadow, 0, sizeof bytes);
@@ -162,5 +164,12 @@ int main(void)
         cmocka_unit_test(malformed_deltas_are_refused),
         cmocka_unit_test(the_largest_delta_of_a_chunk_fits_a_frame),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    int failed = 0;
+
+    for (vkf_delta_kernel = vkf_delta_kernels; vkf_delta_kernel->name; vkf_delta_kernel++) {
+        bool usable = !vkf_delta_kernel->is_usable || vkf_delta_kernel->is_usable();
+        printf("The %s kernel%s\n", vkf_delta_kernel->name, usable ? ":" : " does not run here.");
+        failed += usable ? cmocka_run_group_tests(tests, NULL, NULL) : 0;
+    }
+    return failed;
 }
