@@ -25,6 +25,7 @@ struct vkf_device {
 
     uint32_t child_count; /* under the object table's lock */
     struct vkf_exposures exposures;
+    atomic_uint_least64_t small_shadows; /* bytes of mirrors that are shadowed whole by choice */
     atomic_uint query_mirror_count;
     atomic_uint gated_count; /* of pending submissions */
 };

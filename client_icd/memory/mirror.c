@@ -13,6 +13,10 @@
 /* Up to this size, comparing a whole allocation costs about as much as a scan and a few page faults. */
 #define COMPARED_SIZE VKF_KIB(128)
 
+/* A shadow makes for the smallest messages, but doubles the memory. So only this much of a device's small allocations
+ * gets one unasked, which covers the few that a program rewrites for every frame. */
+#define SMALL_SHADOWS VKF_KIB(512)
+
 static uint64_t mapped_size(const struct vkf_mirror *mirror)
 {
     return vkf_round_up(mirror->size, mirror->page_size);
@@ -21,7 +25,8 @@ static uint64_t mapped_size(const struct vkf_mirror *mirror)
 bool vkf_mirror_init(struct vkf_mirror *mirror, struct vkf_object *memory, uint64_t size)
 {
     *mirror = (struct vkf_mirror){.memory = memory, .size = size, .page_size = (uint64_t)getpagesize()};
-    return vkf_page_set_init(&mirror->shadowed, size, mirror->page_size);
+    return vkf_page_set_init(&mirror->shadowed, size, mirror->page_size) &&
+           vkf_page_set_init(&mirror->settled, size, mirror->page_size);
 }
 
 void vkf_mirror_finish(struct vkf_mirror *mirror)
@@ -30,7 +35,10 @@ void vkf_mirror_finish(struct vkf_mirror *mirror)
         vkf_pages_destroy(mirror->bytes, mapped_size(mirror));
         vkf_pages_destroy(mirror->shadow, mapped_size(mirror));
     }
+    if (mirror->allowed_shadow)
+        mirror->memory->device->small_shadows -= mirror->allowed_shadow;
     vkf_page_set_finish(&mirror->shadowed);
+    vkf_page_set_finish(&mirror->settled);
     free(mirror->pages);
 }
 
@@ -45,13 +53,22 @@ static bool list_shadowed(const struct vkf_mirror *mirror, struct vkf_array *spa
     return true;
 }
 
-static struct vkf_tracked_page *track(const struct vkf_mirror *mirror, uint8_t *bytes)
+/* Returns whether the mirror is to do without a shadow of the pages that the device cannot write. */
+static bool choose_method(struct vkf_mirror *mirror, uint8_t *bytes)
 {
-    size_t size = (size_t)mapped_size(mirror);
+    struct vkf_link *link = mirror->memory->link;
+    struct vkf_device *device = mirror->memory->device;
+    const uint64_t size = mapped_size(mirror);
 
-    if (mirror->size <= COMPARED_SIZE || !vkf_tracker_watch(&mirror->memory->link->tracker, bytes, size))
-        return NULL;
-    return calloc(size / (size_t)mirror->page_size, sizeof(struct vkf_tracked_page));
+    if (mirror->size > COMPARED_SIZE) {
+        mirror->watched = vkf_tracker_watch(&link->tracker, bytes, (size_t)size);
+        return mirror->watched;
+    }
+    if (device->small_shadows + size > SMALL_SHADOWS)
+        return !link->settings.no_page_tracking;
+    mirror->allowed_shadow = size;
+    device->small_shadows += size;
+    return false;
 }
 
 void vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching)
@@ -68,7 +85,9 @@ void vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching)
         return;
     }
 
-    struct vkf_tracked_page *pages = track(mirror, bytes);
+    const size_t page_count = (size_t)(mapped_size(mirror) / mirror->page_size);
+    struct vkf_tracked_page *pages = choose_method(mirror, bytes) ? calloc(page_count, sizeof *pages) : NULL;
+    mirror->watched &= pages != NULL;
     pthread_mutex_lock(&link->memory_lock);
     mirror->bytes = bytes;
     mirror->shadow = shadow;
@@ -80,7 +99,7 @@ void vkf_mirror_open(struct vkf_mirror *mirror, bool *fetching)
                           written.items);
     *fetching = written.count;
     vkf_array_finish(&written);
-    link->stats.mapped[pages ? VKF_MAPPED_TRACKED : VKF_MAPPED_COMPARED] += mirror->size;
+    link->stats.mapped[mirror->watched ? VKF_MAPPED_TRACKED : VKF_MAPPED_COMPARED] += mirror->size;
 }
 
 /* The device's writes to a page are likely to recur too, and must not fault one by one. */
@@ -106,7 +125,7 @@ void vkf_mirror_apply(struct vkf_mirror *mirror, struct vkf_reader *r)
 
     pthread_mutex_lock(&link->memory_lock);
     if (mirror->bytes && vkf_delta_check(r->at, vkf_reader_left(r), mirror->size, &extent)) {
-        if (mirror->pages)
+        if (mirror->watched)
             warm(mirror, extent, vkf_reader_left(r));
         vkf_delta_apply(r->at, vkf_reader_left(r), mirror->bytes, mirror->shadow);
     } else {

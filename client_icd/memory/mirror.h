@@ -2,7 +2,10 @@
  *
  * A page that the device may write is shadowed: both ends keep what they last agreed on, and exchange only the bytes
  * that differ from it. Any other page belongs to the host alone, needs no shadow, and travels whole when it has
- * changed. Without the tracker, every page is shadowed.
+ * changed, which a digest tells. A mirror without `pages` shadows them all.
+ *
+ * A mirror starts as zeros, and the real memory as anything. A page is settled once the two are known to agree, which
+ * is seen to only when work first reaches it.
  *
  * All but vkf_mirror_apply() run under the link's upload lock. */
 #pragma once
@@ -25,8 +28,11 @@ struct vkf_mirror {
     uint64_t size, page_size;
     /* NULL until the first mapping, and then constant. The shadow's contents are under the link's memory lock. */
     uint8_t *bytes, *shadow;
-    struct vkf_tracked_page *pages; /* NULL without the tracker */
-    struct vkf_page_set shadowed;   /* before the first mapping: what the device may have written */
+    struct vkf_tracked_page *pages;
+    bool watched;                 /* by the tracker; otherwise any page may have been written */
+    uint64_t allowed_shadow;      /* its share of the device's `small_shadows` */
+    struct vkf_page_set shadowed; /* before the first mapping: what the device may have written */
+    struct vkf_page_set settled;
 };
 
 bool vkf_mirror_init(struct vkf_mirror *mirror, struct vkf_object *memory, uint64_t size);

@@ -77,9 +77,20 @@ static bool add_delta(struct parcel *parcel, uint64_t offset, uint64_t size)
     return w->size != before;
 }
 
+static bool has_digest(const struct vkf_tracked_page *page, XXH128_hash_t digest)
+{
+    return digest.low64 == page->digest[0] && digest.high64 == page->digest[1];
+}
+
 static bool add_page(struct parcel *parcel, uint64_t offset, struct vkf_tracked_page *page)
 {
     size_t size = piece_size(parcel->mirror, offset, parcel->mirror->page_size);
+
+    /* One that had not changed last time is not worth copying unseen. */
+    if (page->heat >= VKF_HEAT_COOL && page->heat < VKF_HEAT_HOT &&
+        has_digest(page, XXH3_128bits(parcel->mirror->bytes + offset, size)))
+        return false;
+
     struct vkf_writer *w = open_parcel(parcel, PAGES, offset);
     uint8_t *copy = vkf_writer_room(w, size);
     if (!copy)
@@ -88,7 +99,7 @@ static bool add_page(struct parcel *parcel, uint64_t offset, struct vkf_tracked_
     /* Of the copy: other threads may be writing the page, and the digest has to stand for what is sent. */
     memcpy(copy, parcel->mirror->bytes + offset, size);
     XXH128_hash_t digest = XXH3_128bits(copy, size);
-    if (digest.low64 == page->digest[0] && digest.high64 == page->digest[1])
+    if (has_digest(page, digest))
         return false;
     page->digest[0] = digest.low64;
     page->digest[1] = digest.high64;
@@ -105,7 +116,7 @@ static struct vkf_tracked_page *page_at(const struct vkf_mirror *mirror, uint64_
 static bool is_due_for_protection(const struct vkf_mirror *mirror, uint64_t offset)
 {
     uint8_t heat = page_at(mirror, offset)->heat;
-    return heat == VKF_HEAT_UNWRITTEN || heat == VKF_HEAT_COOL;
+    return mirror->watched && (heat == VKF_HEAT_UNWRITTEN || heat == VKF_HEAT_COOL);
 }
 
 static void examine(struct parcel *parcel, uint64_t offset, bool protected)
@@ -119,7 +130,7 @@ static void examine(struct parcel *parcel, uint64_t offset, bool protected)
     if (protected)
         heat = VKF_HEAT_PROTECTED;
     else
-        heat = changed || heat == VKF_HEAT_PROTECTED ? VKF_HEAT_HOT : heat - 1;
+        heat = changed || heat == VKF_HEAT_PROTECTED ? VKF_HEAT_HOT : VKF_MAX(heat - 1, VKF_HEAT_COOL);
     atomic_store_explicit(&page->heat, heat, memory_order_relaxed);
 }
 
@@ -129,6 +140,8 @@ static void examine_written(void *context, uint64_t start, uint64_t end)
     struct parcel *parcel = context;
     struct vkf_mirror *mirror = parcel->mirror;
 
+    /* Each is sent whole below, or is shadowed and so settled already. */
+    vkf_page_set_add(&mirror->settled, start, end);
     while (start < end) {
         bool protect = is_due_for_protection(mirror, start);
         uint64_t run_end = start + mirror->page_size;
@@ -141,24 +154,63 @@ static void examine_written(void *context, uint64_t start, uint64_t end)
     }
 }
 
-void vkf_mirror_upload(struct vkf_mirror *mirror, uint64_t start, uint64_t end)
+/* Like a parcel, it never waits for a reply. */
+static void send_clearing(struct vkf_object *memory, uint64_t offset, uint64_t size)
+{
+    uint8_t bytes[64];
+    struct vkf_writer w;
+
+    vkf_writer_init(&w, bytes, sizeof bytes);
+    const size_t start = vkf_put_start(&w, VKF_OP_ClearMemory);
+    vkf_put_u32(&w, 0);
+    vkf_put_ClearMemory(&w, vkf_device_handle(memory->device), vkf_id(memory), offset, size);
+    vkf_put_length(&w, start);
+    vkf_link_send(memory->link, VKF_KIND_MEMORY, w.bytes, w.size, VKF_QUEUE);
+}
+
+/* Has the worker zero those of the pages that are not settled. */
+static void settle(struct vkf_mirror *mirror, uint64_t start, uint64_t end)
+{
+    for (uint64_t run_end; start < end; start = run_end) {
+        run_end = vkf_page_set_run_end(&mirror->settled, start, end);
+        if (vkf_page_set_has(&mirror->settled, start))
+            continue;
+        send_clearing(mirror->memory, start, VKF_MIN(run_end, mirror->size) - start);
+        vkf_page_set_add(&mirror->settled, start, run_end);
+    }
+}
+
+static void add_deltas(struct parcel *parcel, uint64_t start, uint64_t end)
 {
     /* A parcel may outgrow its chunk by one piece, and still has to fit a frame. */
     const uint64_t piece = VKF_KIB(32);
+
+    for (start = vkf_round_down(start, VKF_DELTA_BLOCK); start < end; start += piece)
+        add_delta(parcel, start, VKF_MIN(piece, vkf_round_up(end, VKF_DELTA_BLOCK) - start));
+}
+
+void vkf_mirror_upload(struct vkf_mirror *mirror, uint64_t start, uint64_t end)
+{
+    if (!mirror->bytes)
+        return;
+
+    const uint64_t first_page = vkf_round_down(start, mirror->page_size);
+    const uint64_t end_page = vkf_round_up(end, mirror->page_size);
     struct parcel parcel = {.mirror = mirror};
 
-    if (mirror->pages) {
-        vkf_tracker_find(&mirror->memory->link->tracker, mirror->bytes, vkf_round_down(start, mirror->page_size),
-                         vkf_round_up(end, mirror->page_size), examine_written, &parcel);
-    } else if (mirror->bytes) {
-        for (start = vkf_round_down(start, VKF_DELTA_BLOCK); start < end; start += piece)
-            add_delta(&parcel, start, VKF_MIN(piece, vkf_round_up(end, VKF_DELTA_BLOCK) - start));
-    }
+    /* Whole pages go first, since those need no zeroing. Deltas go last, since they count on it. */
+    if (mirror->watched)
+        vkf_tracker_find(&mirror->memory->link->tracker, mirror->bytes, first_page, end_page, examine_written, &parcel);
+    else if (mirror->pages)
+        examine_written(&parcel, first_page, end_page);
+    settle(mirror, first_page, end_page);
+    if (!mirror->pages)
+        add_deltas(&parcel, start, end);
     send_parcel(&parcel);
 }
 
-/* The device has never written these pages, so nothing else touches their shadow. One that has never been sent is zero
- * on the server and in both shadows, and whatever the host has written to it follows as a delta. */
+/* The device has never written these pages, so nothing else touches their shadow. One that has never been sent is made
+ * zero on the server and in both shadows, and whatever the host has written to it follows as a delta. */
 static void start_shadowing(struct vkf_mirror *mirror, uint64_t start, uint64_t end)
 {
     struct parcel parcel = {.mirror = mirror};
@@ -182,6 +234,11 @@ void vkf_mirror_expect_device_writes(struct vkf_mirror *mirror, uint64_t start, 
         run_end = vkf_page_set_run_end(&mirror->shadowed, start, end);
         if (vkf_page_set_has(&mirror->shadowed, start))
             continue;
+        /* Before the first mapping nothing needs zeroing: that mapping fetches these pages, whatever they hold. */
+        if (mirror->bytes)
+            settle(mirror, start, run_end);
+        else
+            vkf_page_set_add(&mirror->settled, start, run_end);
         if (mirror->pages)
             start_shadowing(mirror, start, run_end);
         vkf_page_set_add(&mirror->shadowed, start, run_end);

@@ -196,13 +196,20 @@
             <param><type>VkBuffer</type> <name>buffer</name></param>
             <param>const <type>VkBufferCreateInfo</type>* <name>pCreateInfo</name></param>
         </command>
-        <command comment="The first mapping: the spans that the device may have written are sent, the rest is zeroed.
+        <command comment="The first mapping: the spans that the device may have written are sent.
                           A second call for the same memory does nothing">
             <proto><type>VkResult</type> <name>vkfMirrorMemory</name></proto>
             <param><type>VkDevice</type> <name>device</name></param>
             <param><type>uint64_t</type> <name>memory</name></param>
             <param><type>uint32_t</type> <name>writtenCount</name></param>
             <param len="writtenCount">const <type>VkfSpan</type>* <name>pWritten</name></param>
+        </command>
+        <command comment="Zeroes bytes of a mirrored allocation that neither side has written, as they are in the mirror">
+            <proto><type>void</type> <name>vkfClearMemory</name></proto>
+            <param><type>VkDevice</type> <name>device</name></param>
+            <param><type>uint64_t</type> <name>memory</name></param>
+            <param><type>VkDeviceSize</type> <name>offset</name></param>
+            <param><type>VkDeviceSize</type> <name>size</name></param>
         </command>
         <command comment="Whole pages of host writes, as the rest of the message.
                           With `shadowed`, the device may write these pages from now on">

@@ -96,21 +96,6 @@ void vkf_memory_download(struct vkf_entry *entry, uint64_t offset, uint64_t size
     }
 }
 
-/* Reading first spares a software driver's untouched pages from being allocated. */
-static void clear(struct vkf_entry *entry, uint8_t *mapped, uint64_t start, uint64_t end)
-{
-    static const uint8_t zeros[VKF_DELTA_TILE];
-    const struct vkf_worker_memory *memory = entry->state;
-    const VkMemoryPropertyFlags cheap = VK_MEMORY_PROPERTY_HOST_CACHED_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
-
-    for (uint64_t at = start; at < end; at += sizeof zeros) {
-        size_t size = (size_t)VKF_MIN(end - at, sizeof zeros);
-        if ((memory->type.propertyFlags & cheap) != cheap || memcmp(mapped + at, zeros, size) != 0)
-            memset(mapped + at, 0, size);
-    }
-    maintain(entry, entry->vk->FlushMappedMemoryRanges, start, end);
-}
-
 static bool are_in_order(const VkfSpan *spans, uint32_t count, uint64_t limit)
 {
     uint64_t end = 0;
@@ -140,14 +125,6 @@ VkResult vkf_serve_MirrorMemory(struct vkf_call *call, struct vkf_args_MirrorMem
     if (result != VK_SUCCESS)
         return result;
 
-    /* The mirror and both shadows start as zeros, so the rest is made to match rather than sent. */
-    uint64_t start = 0;
-    for (uint32_t i = 0; i < args->writtenCount; i++) {
-        clear(entry, mapped, start, args->pWritten[i].offset);
-        start = args->pWritten[i].offset + args->pWritten[i].size;
-    }
-    clear(entry, mapped, start, memory->size);
-
     pthread_mutex_lock(&memory->lock);
     memory->mapped = mapped;
     pthread_mutex_unlock(&memory->lock);
@@ -158,18 +135,47 @@ VkResult vkf_serve_MirrorMemory(struct vkf_call *call, struct vkf_args_MirrorMem
 
 /* Writes to memory that is gone are dropped: one thread of the program may free what another's submit was sending. */
 
+static struct vkf_entry *find_mapped(struct vkf_call *call, uint64_t id, uint64_t offset, uint64_t size)
+{
+    struct vkf_entry *entry = vkf_call_find(call, id, VK_OBJECT_TYPE_DEVICE_MEMORY);
+    if (!entry || size == 0)
+        return NULL;
+
+    const struct vkf_worker_memory *memory = entry->state;
+    if (memory->mapped && offset <= memory->size && size <= memory->size - offset)
+        return entry;
+    vkf_reader_fail(&call->reader, "it writes bytes that are not mapped");
+    return NULL;
+}
+
+/* No other thread looks at pages that the device has never written. Reading first spares a software driver's untouched
+ * ones from being allocated. */
+void vkf_serve_ClearMemory(struct vkf_call *call, struct vkf_args_ClearMemory *args)
+{
+    static const uint8_t zeros[VKF_DELTA_TILE];
+    const VkMemoryPropertyFlags cheap = VK_MEMORY_PROPERTY_HOST_CACHED_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+    struct vkf_entry *entry = find_mapped(call, args->memory, args->offset, args->size);
+    if (!entry)
+        return;
+
+    const struct vkf_worker_memory *memory = entry->state;
+    const uint64_t end = args->offset + args->size;
+    for (uint64_t at = args->offset; at < end; at += sizeof zeros) {
+        size_t size = (size_t)VKF_MIN(end - at, sizeof zeros);
+        if ((memory->type.propertyFlags & cheap) != cheap || memcmp(memory->mapped + at, zeros, size) != 0)
+            memset(memory->mapped + at, 0, size);
+    }
+    maintain(entry, call->vk->FlushMappedMemoryRanges, args->offset, end);
+}
+
 void vkf_serve_WriteMemory(struct vkf_call *call, struct vkf_args_WriteMemory *args)
 {
-    struct vkf_entry *entry = vkf_call_find(call, args->memory, VK_OBJECT_TYPE_DEVICE_MEMORY);
     const size_t size = vkf_reader_left(&call->reader);
-    if (!entry || size == 0)
+    struct vkf_entry *entry = find_mapped(call, args->memory, args->offset, size);
+    if (!entry)
         return;
 
     struct vkf_worker_memory *memory = entry->state;
-    if (!memory->mapped || args->offset > memory->size || size > memory->size - args->offset) {
-        vkf_reader_fail(&call->reader, "it writes bytes that are not mapped");
-        return;
-    }
     pthread_mutex_lock(&memory->lock);
     memcpy(memory->mapped + args->offset, call->reader.at, size);
     if (args->shadowed)
