@@ -7,7 +7,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/bin)
 
 set(VKF_TEST_TIMEOUT 120)
 set(VKF_SHAPES_FOLDER ${CMAKE_CURRENT_BINARY_DIR}/shapes)
-set(VKF_TEST_VARIANTS native tcp tls unix untracked plain swiftshader checked shapes)
+set(VKF_TEST_VARIANTS native tcp tls unix untracked plain swiftshader checked shapes shared-checked shared-shapes)
 
 function(vkf_add_test_program name)
     cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;SHADERS;LIBRARIES")

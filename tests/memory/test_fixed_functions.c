@@ -30,7 +30,7 @@ static void image_copies_with_long_rows_reach_a_mapping(void **state)
 {
     enum { ROW = 2000 };
     struct vkf_rig_buffer buffer = vkf_rig_mapped_buffer(*state, SIZE, 0);
-    VkDeviceMemory texels = vkf_rig_mapped_buffer(*state, SIZE, 0).memory;
+    VkDeviceMemory texels = vkf_rig_buffer_for_images(*state, SIZE).memory;
     VkImage image = vkf_rig_linear_image(*state, VK_FORMAT_R32_UINT, SIDE, SIDE, 0, texels, 0).handle;
     const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
     const VkBufferImageCopy up = {4, ROW, 0, layer, {0}, {SIDE, SIDE, 1}};
@@ -72,7 +72,7 @@ static void check_attachment(struct vkf_rig_device *device,
                              void (*clear)(struct vkf_rig_device *device, VkCommandBuffer cmd,
                                            const struct vkf_rig_image *image))
 {
-    struct vkf_rig_buffer buffer = vkf_rig_mapped_buffer(device, SIZE, 0);
+    struct vkf_rig_buffer buffer = vkf_rig_buffer_for_images(device, SIZE);
     struct vkf_rig_image image = vkf_rig_linear_image(device, VK_FORMAT_R32_UINT, SIDE, SIDE,
                                                       VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, buffer.memory, FAR);
     VkCommandBuffer cmd = vkf_rig_begin(device);

@@ -136,10 +136,10 @@ static void rewriting_an_earlier_value_is_not_lost(void **state)
 }
 
 /* The driver watches a page in other ways as it changes more or less often. */
-static void write_after_any_length_of_quiet_arrives(void **state)
+static void check_quiet(void **state, VkDeviceSize size)
 {
-    struct vkf_rig_buffer source = vkf_rig_mapped_buffer(*state, VKF_MIB(1), 0);
-    struct vkf_rig_buffer echo = vkf_rig_mapped_buffer(*state, VKF_MIB(1), 0);
+    struct vkf_rig_buffer source = vkf_rig_mapped_buffer(*state, size, 0);
+    struct vkf_rig_buffer echo = vkf_rig_mapped_buffer(*state, size, 0);
     VkCommandBuffer cmd = vkf_rig_begin(*state);
 
     vkCmdCopyBuffer(cmd, source.handle, echo.handle, 1, &(VkBufferCopy){.size = 1});
@@ -152,6 +152,12 @@ static void write_after_any_length_of_quiet_arrives(void **state)
             assert_all(echo.data, 1, quiet % 2);
         }
     }
+}
+
+static void write_after_any_length_of_quiet_arrives(void **state)
+{
+    for (size_t i = 0; i < VKF_COUNT(sizes); i++)
+        check_quiet(state, sizes[i]);
 }
 
 enum gate { TIMELINE, EVENT, TIMELINE_OF_EARLIER_WORK, GATE_COUNT };
@@ -243,6 +249,37 @@ static void sparse_writes_to_a_large_mapping_arrive(void **state)
     }
 }
 
+/* Real memory starts with anything in it, and a mirror with zeros. */
+static void zeros_and_unwritten_bytes_look_the_same_to_the_device(void **state)
+{
+    for (size_t i = 0; i < VKF_COUNT(sizes); i++) {
+        struct vkf_rig_buffer buffer = vkf_rig_mapped_buffer(*state, sizes[i], 0);
+        uint8_t *bytes = buffer.data;
+        memset(bytes + 9000, 0, 100);
+        assert_on_device(*state, buffer.handle, 9000, 100, 0);
+        assert_on_device(*state, buffer.handle, 20000, 1, bytes[20000]);
+        memset(bytes + 40000, 0, 100);
+        fill(*state, buffer.handle, 40100, 100, 5);
+        assert_all(bytes + 40000, 100, 0);
+        assert_on_device(*state, buffer.handle, 40000, 100, 0);
+    }
+}
+
+/* Only the first few small allocations are compared with a copy. */
+static int crowd(void **state)
+{
+    int failed = vkf_rig_setup(state);
+
+    for (int i = 0; !failed && i < 16; i++)
+        vkf_rig_mapped_buffer(*state, VKF_KIB(64), 0);
+    return failed;
+}
+
+#define CROWDED(test)                                                                                                  \
+    {                                                                                                                  \
+#test "_among_many", test, crowd, vkf_rig_teardown, NULL                                                       \
+    }
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -255,6 +292,12 @@ int main(void)
         VKF_RIG_TEST(gated_work_sees_writes_made_after_its_submit),
         cmocka_unit_test(traffic_follows_what_changes),
         VKF_RIG_TEST(sparse_writes_to_a_large_mapping_arrive),
+        VKF_RIG_TEST(zeros_and_unwritten_bytes_look_the_same_to_the_device),
+        CROWDED(first_mapping_shows_earlier_device_writes),
+        CROWDED(remapping_at_offsets_keeps_both_sides_writes),
+        CROWDED(rewriting_an_earlier_value_is_not_lost),
+        CROWDED(write_after_any_length_of_quiet_arrives),
+        CROWDED(zeros_and_unwritten_bytes_look_the_same_to_the_device),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

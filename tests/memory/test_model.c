@@ -1,18 +1,9 @@
 /* Host and device write a persistent mapping at random, and both must end up seeing what a plain array holds. */
-#include <errno.h>
-#include <fcntl.h>
-#include <linux/filter.h>
-#include <linux/seccomp.h>
-#include <linux/userfaultfd.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <sys/prctl.h>
 #include <sys/syscall.h>
-#include <unistd.h>
 
-#include "tests/support/rig.h"
+#include "tests/memory/probes.h"
 
 enum { NOISE_SIZE = 300000, MAX_RUNS = 64, STEPS = 60 };
 
@@ -185,61 +176,18 @@ static void host_and_device_writes_match_a_plain_model(void **state)
     }
 }
 
-static bool kernel_can_track(void)
-{
-    enum { FEATURE_WP_ASYNC = 1 << 15 };
-    int faults = (int)syscall(SYS_userfaultfd, O_CLOEXEC | UFFD_USER_MODE_ONLY);
-    if (faults < 0)
-        return false;
-
-    bool can = ioctl(faults, UFFDIO_API, &(struct uffdio_api){.api = UFFD_API, .features = FEATURE_WP_ASYNC}) == 0;
-    close(faults);
-    return can;
-}
-
-/* The kernel marks a range that userfaultfd protects with "uw". */
-static bool is_tracked(const void *pointer)
-{
-    char *maps = vkf_rig_read_file("/proc/self/smaps", NULL);
-    bool inside = false;
-    bool tracked = false;
-
-    for (char *rest = maps, *line; (line = strsep(&rest, "\n"));) {
-        char *dash;
-        uintptr_t start = strtoull(line, &dash, 16);
-        if (*dash == '-')
-            inside = start <= (uintptr_t)pointer && (uintptr_t)pointer < strtoull(dash + 1, NULL, 16);
-        tracked |= inside && strstr(line, "VmFlags:") && strstr(line, " uw");
-    }
-    free(maps);
-    return tracked;
-}
-
 static void pages_are_tracked_where_the_kernel_can(void **state)
 {
     bool wanted = !vkf_rig_disabled("page-tracking");
 
-    assert_int_equal(is_tracked(vkf_rig_mapped_buffer(*state, VKF_MIB(1), 0).data), wanted && kernel_can_track());
-}
-
-/* As a container's filter does. It lasts as long as the process. */
-static void refuse_userfaultfd(void)
-{
-    struct sock_filter filter[] = {
-        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
-        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_userfaultfd, 0, 1),
-        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EPERM),
-        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
-    };
-
-    assert_int_equal(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), 0);
-    assert_int_equal(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){VKF_COUNT(filter), filter}), 0);
+    assert_int_equal(vkf_is_tracked(vkf_rig_mapped_buffer(*state, VKF_MIB(1), 0).data),
+                     wanted && vkf_kernel_can_track());
 }
 
 static void model_holds_where_a_filter_refuses_tracking(void **state)
 {
-    refuse_userfaultfd();
-    assert_false(is_tracked(vkf_rig_mapped_buffer(*state, VKF_MIB(1), 0).data));
+    vkf_refuse_system_call(SYS_userfaultfd);
+    assert_false(vkf_is_tracked(vkf_rig_mapped_buffer(*state, VKF_MIB(1), 0).data));
     host_and_device_writes_match_a_plain_model(state);
 }
 

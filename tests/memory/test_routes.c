@@ -18,7 +18,7 @@ struct scene {
     VkCommandBuffer cmd;
 };
 
-static struct scene set_scene(struct vkf_rig_device *device, VkDeviceSize allocation_size)
+static struct scene set_scene(struct vkf_rig_device *device, VkDeviceSize allocation_size, uint32_t types)
 {
     struct scene s = {.device = device, .cmd = vkf_rig_begin(device)};
     VkMemoryRequirements needs;
@@ -29,6 +29,7 @@ static struct scene set_scene(struct vkf_rig_device *device, VkDeviceSize alloca
                                           VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT);
     vkGetBufferMemoryRequirements(device->handle, s.buffer, &needs);
     needs.size = allocation_size;
+    needs.memoryTypeBits &= types;
     s.memory = vkf_rig_memory(device, &needs, VKF_RIG_MAPPABLE, VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT);
     vkf_assert_success(vkBindBufferMemory(device->handle, s.buffer, s.memory, BUFFER_START));
     vkf_assert_success(vkMapMemory(device->handle, s.memory, BUFFER_START + ROW_START, VK_WHOLE_SIZE, 0, &mapped));
@@ -38,10 +39,10 @@ static struct scene set_scene(struct vkf_rig_device *device, VkDeviceSize alloca
 }
 
 /* With a compared and a tracked allocation, and twice each: the second submit sends no commands. */
-static void check_route(struct vkf_rig_device *device, void (*record)(struct scene *s))
+static void check_route(struct vkf_rig_device *device, void (*record)(struct scene *s), uint32_t types)
 {
     for (VkDeviceSize size = VKF_KIB(120); size < VKF_MIB(1); size *= 4) {
-        struct scene s = set_scene(device, size);
+        struct scene s = set_scene(device, size, types);
         record(&s);
         vkf_rig_end(s.cmd);
         for (uint32_t round = 1; round <= 2; round++) {
@@ -54,11 +55,12 @@ static void check_route(struct vkf_rig_device *device, void (*record)(struct sce
     }
 }
 
-#define ROUTE(name)                                                                                                    \
+#define ROUTE(name) ROUTE_IN(name, UINT32_MAX)
+#define ROUTE_IN(name, types)                                                                                          \
     static void record_##name(struct scene *s);                                                                        \
     static void name(void **state)                                                                                     \
     {                                                                                                                  \
-        check_route(*state, record_##name);                                                                            \
+        check_route(*state, record_##name, types);                                                                     \
     }                                                                                                                  \
     static void record_##name(struct scene *s)
 
@@ -223,7 +225,7 @@ ROUTE(texel_buffer_reaches_a_mapping)
     dispatch(s->cmd, pipeline);
 }
 
-ROUTE(linear_storage_image_reaches_a_mapping)
+ROUTE_IN(linear_storage_image_reaches_a_mapping, vkf_rig_linear_image_types(*state))
 {
     struct vkf_rig_image image = vkf_rig_linear_image(s->device, VK_FORMAT_R32_UINT, WORDS, 1,
                                                       VK_IMAGE_USAGE_STORAGE_BIT, s->memory, BUFFER_START + ROW_START);

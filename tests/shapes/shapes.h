@@ -35,3 +35,12 @@ enum {
     /* A call whose first compute pipeline specialises this constant waits for another such call. */
     VKF_SHAPES_PARTNER_CONSTANT = 4242,
 };
+
+/* Host memory is imported as any mappable type, up to this size, and for buffers that were made for it. Those have a
+ * coarser alignment and cannot lie in video memory. */
+#define VKF_SHAPES_IMPORT_LIMIT VKF_MIB(24)
+#define VKF_SHAPES_UNIMPORTABLE_USAGE VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT
+enum { VKF_SHAPES_IMPORT_ALIGNMENT = 512 };
+
+/* For the server: "absent" (the extension), "coarse" (its alignment) or "refused" (each import). */
+#define VKF_SHAPES_IMPORT_VARIABLE "VKF_SHAPES_IMPORT"

@@ -43,8 +43,8 @@ VkBuffer vkf_rig_unbound_buffer(struct vkf_rig_device *device, VkDeviceSize size
     return buffer;
 }
 
-struct vkf_rig_buffer vkf_rig_buffer_in(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage,
-                                        VkMemoryPropertyFlags properties)
+static struct vkf_rig_buffer create_buffer(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage,
+                                           VkMemoryPropertyFlags properties, uint32_t types)
 {
     bool addressed = usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     struct vkf_rig_buffer buffer = {.size = size};
@@ -53,18 +53,54 @@ struct vkf_rig_buffer vkf_rig_buffer_in(struct vkf_rig_device *device, VkDeviceS
     usage |= VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
     buffer.handle = vkf_rig_unbound_buffer(device, size, usage);
     vkGetBufferMemoryRequirements(device->handle, buffer.handle, &requirements);
+    requirements.memoryTypeBits &= types;
     buffer.memory =
         vkf_rig_memory(device, &requirements, properties, addressed ? VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT : 0);
     vkf_assert_success(vkBindBufferMemory(device->handle, buffer.handle, buffer.memory, 0));
     return buffer;
 }
 
-struct vkf_rig_buffer vkf_rig_mapped_buffer(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage)
+struct vkf_rig_buffer vkf_rig_buffer_in(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage,
+                                        VkMemoryPropertyFlags properties)
 {
-    struct vkf_rig_buffer buffer = vkf_rig_buffer_in(device, size, usage, VKF_RIG_MAPPABLE);
+    return create_buffer(device, size, usage, properties, UINT32_MAX);
+}
 
+static struct vkf_rig_buffer map(struct vkf_rig_device *device, struct vkf_rig_buffer buffer)
+{
     vkf_assert_success(vkMapMemory(device->handle, buffer.memory, 0, VK_WHOLE_SIZE, 0, &buffer.data));
     return buffer;
+}
+
+struct vkf_rig_buffer vkf_rig_mapped_buffer(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage)
+{
+    return map(device, vkf_rig_buffer_in(device, size, usage, VKF_RIG_MAPPABLE));
+}
+
+uint32_t vkf_rig_linear_image_types(struct vkf_rig_device *device)
+{
+    const VkImageCreateInfo info = {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+                                    .imageType = VK_IMAGE_TYPE_2D,
+                                    .format = VK_FORMAT_R8G8B8A8_UNORM,
+                                    .extent = {1, 1, 1},
+                                    .mipLevels = 1,
+                                    .arrayLayers = 1,
+                                    .samples = VK_SAMPLE_COUNT_1_BIT,
+                                    .tiling = VK_IMAGE_TILING_LINEAR,
+                                    .usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT,
+                                    .initialLayout = VK_IMAGE_LAYOUT_PREINITIALIZED};
+    VkMemoryRequirements requirements;
+    VkImage image;
+
+    vkf_assert_success(vkCreateImage(device->handle, &info, device->allocator, &image));
+    vkGetImageMemoryRequirements(device->handle, image, &requirements);
+    vkDestroyImage(device->handle, image, device->allocator);
+    return requirements.memoryTypeBits;
+}
+
+struct vkf_rig_buffer vkf_rig_buffer_for_images(struct vkf_rig_device *device, VkDeviceSize size)
+{
+    return map(device, create_buffer(device, size, 0, VKF_RIG_MAPPABLE, vkf_rig_linear_image_types(device)));
 }
 
 struct vkf_rig_buffer vkf_rig_local_buffer(struct vkf_rig_device *device, VkDeviceSize size, VkBufferUsageFlags usage)

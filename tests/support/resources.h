@@ -45,7 +45,11 @@ struct vkf_rig_buffer vkf_rig_buffer_in(struct vkf_rig_device *device, VkDeviceS
 struct vkf_rig_image vkf_rig_image(struct vkf_rig_device *device, VkFormat format, uint32_t width, uint32_t height,
                                    VkImageUsageFlags usage);
 
-/* The same with linear tiling, in the test's own memory. */
+/* The memory types that such images can have with linear tiling, and a mapped buffer in one of them. */
+uint32_t vkf_rig_linear_image_types(struct vkf_rig_device *device);
+struct vkf_rig_buffer vkf_rig_buffer_for_images(struct vkf_rig_device *device, VkDeviceSize size);
+
+/* As vkf_rig_image(), with linear tiling, in the test's own memory. */
 struct vkf_rig_image vkf_rig_linear_image(struct vkf_rig_device *device, VkFormat format, uint32_t width,
                                           uint32_t height, VkImageUsageFlags usage, VkDeviceMemory memory,
                                           VkDeviceSize offset);

@@ -97,6 +97,14 @@ uint64_t vkf_rig_round_trips_of(const struct vkf_rig_stats *stats, const char *f
     return number(detail(stats->text, "round trips", function));
 }
 
+uint64_t vkf_rig_bytes_mapped(const struct vkf_rig_stats *stats, const char *how)
+{
+    char label[32];
+
+    snprintf(label, sizeof label, "bytes %s", how);
+    return number(detail(stats->text, "memory mode", label));
+}
+
 struct vkf_rig_bytes vkf_rig_bytes_up_of(const struct vkf_rig_stats *stats, const char *kind)
 {
     return two_numbers(detail(stats->text, "bytes up", kind));

@@ -28,5 +28,6 @@ struct vkf_rig_stats vkf_rig_stats_parse(const char *text);
 
 /* The lines under the totals. A function or kind that has no line counts as 0. */
 uint64_t vkf_rig_round_trips_of(const struct vkf_rig_stats *stats, const char *function);
+uint64_t vkf_rig_bytes_mapped(const struct vkf_rig_stats *stats, const char *how);
 struct vkf_rig_bytes vkf_rig_bytes_up_of(const struct vkf_rig_stats *stats, const char *kind);
 struct vkf_rig_bytes vkf_rig_bytes_down_of(const struct vkf_rig_stats *stats, const char *kind);

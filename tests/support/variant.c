@@ -21,6 +21,8 @@ static const struct vkf_rig_variant variants[] = {
     {.name = "swiftshader", .driver = &vkf_rig_swiftshader},
     {.name = "checked", .driver = &vkf_rig_lavapipe, .checked = true},
     {.name = "shapes", .driver = &vkf_rig_shapes},
+    {.name = "shared-checked", .driver = &vkf_rig_lavapipe, .unix_socket = true, .checked = true},
+    {.name = "shared-shapes", .driver = &vkf_rig_shapes, .unix_socket = true},
 };
 
 const struct vkf_rig_variant *vkf_rig_variant(void)

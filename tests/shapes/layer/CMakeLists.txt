@@ -1,4 +1,4 @@
-add_library(vkf_shapes_layer MODULE descriptors.c layer.c memory.c physical.c pipelines.c queues.c)
+add_library(vkf_shapes_layer MODULE descriptors.c imports.c layer.c memory.c physical.c pipelines.c queues.c)
 target_link_libraries(vkf_shapes_layer PRIVATE Vulkan::Headers Threads::Threads)
 # Its records outlive an instance.
 target_link_options(vkf_shapes_layer PRIVATE -Wl,-z,nodelete)

@@ -14,7 +14,8 @@
     X(EnumeratePhysicalDevices) X(EnumerateDeviceExtensionProperties) \
     X(GetPhysicalDeviceProperties) X(GetPhysicalDeviceProperties2) \
     X(GetPhysicalDeviceMemoryProperties) X(GetPhysicalDeviceMemoryProperties2) \
-    X(GetPhysicalDeviceQueueFamilyProperties) X(GetPhysicalDeviceQueueFamilyProperties2)
+    X(GetPhysicalDeviceQueueFamilyProperties) X(GetPhysicalDeviceQueueFamilyProperties2) \
+    X(GetPhysicalDeviceExternalBufferProperties)
 #define VKF_SHAPES_DEVICE_HOOKS(X) \
     X(DestroyDevice) X(GetDeviceQueue) X(GetDeviceQueue2) X(QueueSubmit) X(QueueSubmit2) X(QueueWaitIdle) \
     X(DeviceWaitIdle) X(CreateSemaphore) X(CreateCommandPool) X(SetDebugUtilsObjectNameEXT) \
@@ -22,7 +23,8 @@
     X(GetBufferMemoryRequirements) X(GetBufferMemoryRequirements2) X(GetDeviceBufferMemoryRequirements) \
     X(GetImageMemoryRequirements) X(GetImageMemoryRequirements2) X(GetDeviceImageMemoryRequirements) \
     X(CreateDescriptorSetLayout) X(CreateDescriptorPool) X(ResetDescriptorPool) X(AllocateDescriptorSets) \
-    X(FreeDescriptorSets) X(GetBufferDeviceAddress) X(CreateComputePipelines)
+    X(FreeDescriptorSets) X(GetBufferDeviceAddress) X(CreateComputePipelines) \
+    X(GetMemoryHostPointerPropertiesEXT) X(CreateBuffer) X(BindBufferMemory)
 #define VKF_SHAPES_DEVICE_CALLS(X) \
     X(CreateFence) X(DestroyFence) X(ResetFences) X(WaitForFences) X(WaitSemaphores) X(SignalSemaphore)
 /* clang-format on */
@@ -59,6 +61,9 @@ static inline struct vkf_shapes_device *vkf_shapes_device_from(VkDevice handle)
 void vkf_shapes_require(bool condition, const char *what);
 void *vkf_shapes_allocate(size_t count, size_t size);
 const void *vkf_shapes_find(const void *chain, VkStructureType type);
+
+bool vkf_shapes_import_is(const char *state);
+bool vkf_shapes_is_for_imports(VkBuffer buffer);
 
 void vkf_shapes_queues_create(struct vkf_shapes_device *device, const VkDeviceCreateInfo *info);
 void vkf_shapes_queues_destroy(struct vkf_shapes_device *device);

@@ -23,6 +23,7 @@ static const VkPhysicalDeviceMemoryProperties presented = {
 struct memory {
     VkDeviceSize size;
     uint32_t type;
+    bool imported;
     uint8_t *real;
     /* Non-coherent memory only: what the host sees, and what it saw before its writes, which tells the dirty atoms. */
     uint8_t *cache, *clean;
@@ -61,6 +62,10 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_AllocateMemory(VkDevice device, const 
     _Atomic VkDeviceSize *used = &vkf_shapes_device_from(device)->used[heap];
     VkMemoryAllocateInfo real = *info;
 
+    const bool imported = vkf_shapes_find(info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
+    if (imported && (info->allocationSize > VKF_SHAPES_IMPORT_LIMIT || vkf_shapes_import_is("refused")))
+        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+
     real.memoryTypeIndex = 0;
     VkDeviceSize size = info->allocationSize;
     VkResult result = atomic_fetch_add(used, size) + size > presented.memoryHeaps[heap].size
@@ -72,9 +77,10 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_AllocateMemory(VkDevice device, const 
     }
 
     struct memory *memory = vkf_shapes_attach((uint64_t)*handle, sizeof *memory);
-    *memory = (struct memory){.size = info->allocationSize, .type = info->memoryTypeIndex};
+    *memory = (struct memory){.size = info->allocationSize, .type = info->memoryTypeIndex, .imported = imported};
     vkf_next.MapMemory(device, *handle, 0, VK_WHOLE_SIZE, 0, (void **)&memory->real);
-    memset(memory->real, 0xa5, (size_t)VKF_MIN(memory->size, VKF_MIB(4)));
+    if (!imported)
+        memset(memory->real, 0xa5, (size_t)VKF_MIN(memory->size, VKF_MIB(4)));
     if (memory->type == VKF_SHAPES_NON_COHERENT) {
         memory->cache = dirty_copy(memory);
         memory->clean = dirty_copy(memory);
@@ -140,32 +146,48 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_InvalidateMappedMemoryRanges(VkDevice 
     return VK_SUCCESS;
 }
 
+VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory handle,
+                                                           VkDeviceSize offset)
+{
+    const struct memory *memory = vkf_shapes_attached((uint64_t)handle);
+
+    if (vkf_shapes_is_for_imports(buffer))
+        vkf_shapes_require(memory->type != VKF_SHAPES_UNMAPPABLE && offset % VKF_SHAPES_IMPORT_ALIGNMENT == 0,
+                           "that a buffer for imported memory gets what it needs");
+    else
+        vkf_shapes_require(!memory->imported, "that a buffer in imported memory was made for it");
+    return vkf_next.BindBufferMemory(device, buffer, handle, offset);
+}
+
 /* Large resources take large pages, so no one rule predicts every size. */
-static void coarsen(VkMemoryRequirements *needs, bool image)
+static void coarsen(VkMemoryRequirements *needs, bool image, bool for_imports)
 {
     const uint32_t all = (1 << VKF_SHAPES_TYPE_COUNT) - 1;
 
-    needs->alignment = image ? VKF_KIB(4) : VKF_SHAPES_ATOM;
+    needs->alignment = for_imports ? VKF_SHAPES_IMPORT_ALIGNMENT : VKF_SHAPES_ATOM;
+    needs->alignment = image ? VKF_KIB(4) : needs->alignment;
     needs->size = vkf_round_up(needs->size, needs->size > VKF_MIB(1) ? VKF_KIB(64) : needs->alignment);
     needs->alignment *= !image && needs->size == VKF_SHAPES_MISALIGNED_SIZE ? 2 : 1;
     needs->memoryTypeBits = image ? all & ~(1 << VKF_SHAPES_WINDOW) : all;
+    needs->memoryTypeBits &= ~((uint32_t)for_imports << VKF_SHAPES_UNMAPPABLE);
 }
 
-#define COARSEN(name, Subject, Needs, place, image)                                                                    \
+#define COARSEN(name, Subject, Needs, place, image, for_imports)                                                       \
     VKAPI_ATTR void VKAPI_CALL vkf_shapes_##name(VkDevice device, Subject subject, __typeof__(Needs) *needs)           \
     {                                                                                                                  \
         vkf_next.name(device, subject, needs);                                                                         \
-        coarsen(place, image);                                                                                         \
+        coarsen(place, image, for_imports);                                                                            \
     }
-#define COARSEN_2(name, Info, image)                                                                                   \
-    COARSEN(name, const Info *, VkMemoryRequirements2, &needs->memoryRequirements, image)
+#define COARSEN_2(name, Info, image, for_imports)                                                                      \
+    COARSEN(name, const Info *, VkMemoryRequirements2, &needs->memoryRequirements, image, for_imports)
 
-COARSEN(GetBufferMemoryRequirements, VkBuffer, VkMemoryRequirements, needs, false)
-COARSEN(GetImageMemoryRequirements, VkImage, VkMemoryRequirements, needs, true)
-COARSEN_2(GetBufferMemoryRequirements2, VkBufferMemoryRequirementsInfo2, false)
-COARSEN_2(GetImageMemoryRequirements2, VkImageMemoryRequirementsInfo2, true)
-COARSEN_2(GetDeviceBufferMemoryRequirements, VkDeviceBufferMemoryRequirements, false)
-COARSEN_2(GetDeviceImageMemoryRequirements, VkDeviceImageMemoryRequirements, true)
+COARSEN(GetBufferMemoryRequirements, VkBuffer, VkMemoryRequirements, needs, false, vkf_shapes_is_for_imports(subject))
+COARSEN(GetImageMemoryRequirements, VkImage, VkMemoryRequirements, needs, true, false)
+COARSEN_2(GetBufferMemoryRequirements2, VkBufferMemoryRequirementsInfo2, false,
+          vkf_shapes_is_for_imports(subject->buffer))
+COARSEN_2(GetImageMemoryRequirements2, VkImageMemoryRequirementsInfo2, true, false)
+COARSEN_2(GetDeviceBufferMemoryRequirements, VkDeviceBufferMemoryRequirements, false, false)
+COARSEN_2(GetDeviceImageMemoryRequirements, VkDeviceImageMemoryRequirements, true, false)
 
 VKAPI_ATTR VkDeviceAddress VKAPI_CALL vkf_shapes_GetBufferDeviceAddress(VkDevice device,
                                                                         const VkBufferDeviceAddressInfo *info)

@@ -35,6 +35,10 @@ VKAPI_ATTR VkResult VKAPI_CALL vkf_shapes_EnumerateDeviceExtensionProperties(VkP
         has_budget |= strcmp(all[i].extensionName, budget.extensionName) == 0;
     if (!has_budget)
         all[total++] = budget;
+    for (uint32_t i = 0; vkf_shapes_import_is("absent") && i < total; i++) {
+        if (strcmp(all[i].extensionName, VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME) == 0)
+            all[i] = all[--total];
+    }
 
     *count = extensions ? VKF_MIN(*count, total) : total;
     if (extensions)
@@ -68,6 +72,11 @@ VKAPI_ATTR void VKAPI_CALL vkf_shapes_GetPhysicalDeviceProperties2(VkPhysicalDev
 {
     vkf_next.GetPhysicalDeviceProperties2(physical, properties);
     reshape(physical, &properties->properties);
+
+    VkPhysicalDeviceExternalMemoryHostPropertiesEXT *host = (void *)vkf_shapes_find(
+        properties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT);
+    if (host && vkf_shapes_import_is("coarse"))
+        host->minImportedHostPointerAlignment = VKF_MIB(2);
 }
 
 static uint32_t family_count(void)
