@@ -155,7 +155,7 @@ void vkf_serve_ClearMemory(struct vkf_call *call, struct vkf_args_ClearMemory *a
     static const uint8_t zeros[VKF_DELTA_TILE];
     const VkMemoryPropertyFlags cheap = VK_MEMORY_PROPERTY_HOST_CACHED_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
     struct vkf_entry *entry = find_mapped(call, args->memory, args->offset, args->size);
-    if (!entry)
+    if (!entry || entry->device->scrubber) /* which has zeroed it all */
         return;
 
     const struct vkf_worker_memory *memory = entry->state;

@@ -265,6 +265,19 @@ static void zeros_and_unwritten_bytes_look_the_same_to_the_device(void **state)
     }
 }
 
+/* A server that scrubs new memory would hide the difference. */
+static void zeros_look_the_same_in_memory_that_starts_dirty(VKF_UNUSED void **state)
+{
+    struct vkf_rig_server_options options = vkf_rig_variant_server_options();
+
+    options.arguments = VKF_STRINGS("--no-scrub");
+    struct vkf_rig_server *server = vkf_rig_server_start(&options);
+    void *device = vkf_rig_open_remote(server, NULL);
+    zeros_and_unwritten_bytes_look_the_same_to_the_device(&device);
+    vkf_rig_close(device);
+    vkf_rig_server_stop(server);
+}
+
 /* Only the first few small allocations are compared with a copy. */
 static int crowd(void **state)
 {
@@ -292,7 +305,7 @@ int main(void)
         VKF_RIG_TEST(gated_work_sees_writes_made_after_its_submit),
         cmocka_unit_test(traffic_follows_what_changes),
         VKF_RIG_TEST(sparse_writes_to_a_large_mapping_arrive),
-        VKF_RIG_TEST(zeros_and_unwritten_bytes_look_the_same_to_the_device),
+        cmocka_unit_test(zeros_look_the_same_in_memory_that_starts_dirty),
         CROWDED(first_mapping_shows_earlier_device_writes),
         CROWDED(remapping_at_offsets_keeps_both_sides_writes),
         CROWDED(rewriting_an_earlier_value_is_not_lost),
