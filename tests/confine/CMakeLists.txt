@@ -13,3 +13,6 @@ find_path(VKFERRY_VALIDATION_FOLDER VkLayer_khronos_validation.json
           PATHS /usr/local/share/vulkan/explicit_layer.d /usr/share/vulkan/explicit_layer.d
           DOC "Where the validation layer's manifest is, for the tests")
 target_compile_definitions(test_fresh_memory PRIVATE VKF_VALIDATION_FOLDER="${VKFERRY_VALIDATION_FOLDER}")
+
+vkf_add_driver_test(test_kills SOURCES test_kills.c errand.c LIBRARIES vkf_probes VARIANTS unix tcp tls)
+vkf_add_driver_test(test_crowd SOURCES test_crowd.c errand.c LIBRARIES vkf_probes VARIANTS tls TIMEOUT 600)
