@@ -245,7 +245,9 @@ static void every_thread_is_filtered_and_has_no_privileges(VKF_UNUSED void **sta
     assert_int_equal(vkf_rig_server_workers(server, &worker, 1), 1);
     char *tasks = vkf_rig_format("/proc/%d/task", worker);
     DIR *threads = opendir(tasks);
-    for (const struct dirent *entry; threads && (entry = readdir(threads));) {
+    if (!threads)
+        vkf_fail("cannot list %s", tasks);
+    for (const struct dirent *entry; (entry = readdir(threads));) {
         if (entry->d_name[0] == '.')
             continue;
         char *path = vkf_rig_format("%s/%s/status", tasks, entry->d_name);
