@@ -112,14 +112,12 @@ static void hand_over(struct arrival *arrival, const struct vkf_route *route)
     };
     char reason[VKF_REASON_SIZE];
 
-    if (vkf_sessions_resume(sessions, &client))
+    if (vkf_sessions_resume(sessions, &client) || (route->fresh && vkf_sessions_start(sessions, &client, reason)))
         let_go(arrival);
-    else if (!route->fresh)
-        refuse(arrival, VKF_UNKNOWN_SESSION, route->key ? VKF_ALERT_UNKNOWN_SESSION : 0);
-    else if (!vkf_sessions_start(sessions, &client, reason))
+    else if (route->fresh)
         refuse(arrival, reason, route->key ? VKF_ALERT_NO_WORKER : 0);
     else
-        let_go(arrival);
+        refuse(arrival, VKF_UNKNOWN_SESSION, route->key ? VKF_ALERT_UNKNOWN_SESSION : 0);
 }
 
 static void examine(struct arrival *arrival, const uint8_t *bytes, size_t size)

@@ -96,7 +96,7 @@ static void first_words_may_come_in_pieces(VKF_UNUSED void **state)
     /* An answer that admits, or the server's half of a TLS handshake. */
     struct vkf_answer answer = {0};
     assert_true(recv(socket, &answer, sizeof answer, 0) > 0);
-    assert_true(vkf_rig_variant()->tls ? answer.magic[0] == words[0] : answer.resume_ms == 30000);
+    assert_true(vkf_rig_variant()->tls ? (uint8_t)answer.magic[0] == words[0] : answer.resume_ms == 30000);
     close(socket);
     vkf_relay_stop(relay);
     vkf_rig_server_stop(server);
