@@ -195,5 +195,7 @@ int main(void)
         cmocka_unit_test_teardown(a_thousand_sessions_leave_the_daemons_memory_flat, stop_server),
     };
 
+    /* Loading Mesa's implicit layer would be half of a client's work. */
+    setenv("NODEVICE_SELECT", "1", 1);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
