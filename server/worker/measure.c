@@ -81,7 +81,8 @@ VkResult vkf_serve_MeasureImage(struct vkf_call *call, struct vkf_args_MeasureIm
         VkfPlane *plane = &args->pPlanes->planes[i];
         VkImageAspectFlags aspect = count > 1 ? VK_IMAGE_ASPECT_PLANE_0_BIT << i : VK_IMAGE_ASPECT_COLOR_BIT;
         plane->needs = image_needs(call->target->device, image, disjoint ? aspect : 0);
-        if (info->tiling == VK_IMAGE_TILING_LINEAR && has_color) {
+        /* Lavapipe places the later planes in a shared allocation only when it is bound, so the client must ask. */
+        if (info->tiling == VK_IMAGE_TILING_LINEAR && has_color && (i == 0 || disjoint)) {
             plane->aspect = aspect;
             call->vk->GetImageSubresourceLayout(args->device, image, &(VkImageSubresource){.aspectMask = aspect},
                                                 &plane->layout);

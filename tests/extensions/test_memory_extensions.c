@@ -63,6 +63,32 @@ static void a_sparse_buffer_reaches_the_mapped_memory_bound_to_it(void **state)
     kit_assert_numbers(mapped, 2, 1);
 }
 
+static void the_planes_of_a_bound_image_do_not_overlap(void **state)
+{
+    struct vkf_rig_device *device = *state;
+    const VkImageCreateInfo info = {TYPE(IMAGE_CREATE_INFO),
+                                    .imageType = VK_IMAGE_TYPE_2D,
+                                    .format = VK_FORMAT_G8_B8R8_2PLANE_422_UNORM,
+                                    .extent = {KIT_SIDE, KIT_SIDE, 1},
+                                    .mipLevels = 1,
+                                    .arrayLayers = 1,
+                                    .samples = VK_SAMPLE_COUNT_1_BIT,
+                                    .tiling = VK_IMAGE_TILING_LINEAR,
+                                    .usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT};
+    VkImage image;
+    VkMemoryRequirements needs;
+    VkSubresourceLayout planes[2];
+
+    vkf_assert_success(vkCreateImage(device->handle, &info, NULL, &image));
+    vkf_rig_own(device, IMAGE, image);
+    vkGetImageMemoryRequirements(device->handle, image, &needs);
+    vkf_assert_success(vkBindImageMemory(device->handle, image, vkf_rig_memory(device, &needs, 0, 0), 0));
+    for (uint32_t i = 0; i < 2; i++)
+        vkGetImageSubresourceLayout(device->handle, image,
+                                    &(VkImageSubresource){.aspectMask = VK_IMAGE_ASPECT_PLANE_0_BIT << i}, &planes[i]);
+    assert_true(planes[1].offset >= planes[0].offset + planes[0].size);
+}
+
 int main(void)
 {
     VkPhysicalDeviceMemoryPriorityFeaturesEXT priority = {TYPE(PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT),
@@ -71,6 +97,7 @@ int main(void)
                                                                       "VK_EXT_pageable_device_local_memory"),
                                             .features = &priority};
     const struct CMUnitTest tests[] = {
+        VKF_RIG_TEST(the_planes_of_a_bound_image_do_not_overlap),
         VKF_RIG_TEST_WITH(the_budget_comes_with_the_offered_memory_types, &options),
         VKF_RIG_TEST_WITH(memory_keeps_its_contents_when_its_priority_changes, &options),
         VKF_RIG_TEST(a_sparse_buffer_reaches_the_mapped_memory_bound_to_it),
