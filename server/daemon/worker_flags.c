@@ -38,7 +38,7 @@ void vkf_worker_flags_print_help(void)
            "  --no-scrub           do not zero new device memory\n"
            "\n"
            "Limits for each session. A SIZE is in bytes, or like 512M, 1.5GiB or 2GB:\n"
-           "  --max-device-memory SIZE  of each heap (default: the heap's size)\n"
+           "  --max-device-memory SIZE  of each heap (default: what the driver allows)\n"
            "  --max-host-memory SIZE    of its worker (default: 3/4 of the machine's)\n"
            "  --max-message SIZE        one call or command buffer, decompressed (default: 1G)\n"
            "  --max-queued SIZE         kept for a slow reader over TCP or TLS (default: 8M)\n"

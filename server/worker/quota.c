@@ -85,15 +85,16 @@ void vkf_quota_withdraw_promises(struct vkf_worker_device *device)
 bool vkf_quota_charge(struct vkf_worker_device *device, uint32_t heap, uint64_t size, bool awaited)
 {
     struct vkf_worker_physical_device *physical = device->physical;
-    const uint64_t limit = physical->memory.memoryHeaps[heap].size;
+    const uint64_t limit = device->session->settings->limits.device_memory;
     const uint64_t room =
         awaited ? less(limit, promised_to_others(device, heap)) : limit + VKF_MIN(limit / PROMISED_SHARE, MAX_PROMISE);
 
-    if (size <= less(room, physical->allocated[heap])) {
+    /* Drivers let programs go beyond a heap, and programs count on it, so its size is no limit by itself. */
+    if (!limit || size <= less(room, physical->allocated[heap])) {
         physical->allocated[heap] += size;
         return true;
     }
-    if (physical->heaps[heap].is_cut && !physical->heaps[heap].has_refused)
+    if (!physical->heaps[heap].has_refused)
         vkf_warn("refusing %" PRIu64 " bytes of heap %u, where a session may have %" PRIu64 " (--max-device-memory)",
                  size, heap, limit);
     physical->heaps[heap].has_refused = true;

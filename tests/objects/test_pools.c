@@ -92,12 +92,17 @@ static VkResult allocate_too_much(struct vkf_rig_device *device, uint32_t type)
     return result;
 }
 
-static void allocation_beyond_the_heap_fails_and_leaves_the_device_usable(void **state)
+static void impossible_allocation_ends_as_natively_and_leaves_the_device_usable(void **state)
 {
-    /* Also where the driver would agree, as lavapipe 25 does. */
-    vkf_assert_result(allocate_too_much(*state, 0), VK_ERROR_OUT_OF_DEVICE_MEMORY);
-    vkf_assert_result(allocate_too_much(*state, vkf_rig_memory_type(*state, UINT32_MAX, VKF_RIG_MAPPABLE)),
-                      VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    struct vkf_rig_device *native = vkf_rig_open_native(NULL);
+    VkResult expected = allocate_too_much(native, 0);
+
+    vkf_rig_messages_clear(&native->messages);
+    vkf_rig_close(native);
+    vkf_assert_result(allocate_too_much(*state, 0), expected);
+    /* Even where the driver agrees, as lavapipe 25 does, there is no room for a mirror. */
+    VkResult mappable = allocate_too_much(*state, vkf_rig_memory_type(*state, UINT32_MAX, VKF_RIG_MAPPABLE));
+    assert_true(mappable == VK_ERROR_OUT_OF_DEVICE_MEMORY || mappable == VK_ERROR_OUT_OF_HOST_MEMORY);
     vkf_rig_end_and_run(*state, vkf_rig_begin(*state));
 }
 
@@ -105,7 +110,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         VKF_RIG_TEST(descriptor_pool_fails_just_when_it_does_natively),
-        VKF_RIG_TEST(allocation_beyond_the_heap_fails_and_leaves_the_device_usable),
+        VKF_RIG_TEST(impossible_allocation_ends_as_natively_and_leaves_the_device_usable),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
