@@ -6,6 +6,8 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/bin)
 
 set(VKF_TEST_TIMEOUT 120)
+# A worker, and a program that exits with a device open, end without joining their threads.
+set(VKF_SANITIZER_OPTIONS ASAN_OPTIONS=allocator_may_return_null=1 TSAN_OPTIONS=report_thread_leaks=0)
 set(VKF_SHAPES_FOLDER ${CMAKE_CURRENT_BINARY_DIR}/shapes)
 set(VKF_TEST_VARIANTS native tcp tls unix untracked plain swiftshader checked shapes shared-checked shared-shapes)
 
@@ -57,7 +59,7 @@ function(vkf_add_driver_test name)
         add_test(NAME ${name}.${variant} COMMAND ${name})
         set_tests_properties(${name}.${variant} PROPERTIES
             TIMEOUT ${arg_TIMEOUT} LABELS ${variant}
-            ENVIRONMENT "VKF_TEST_VARIANT=${variant};ASAN_OPTIONS=allocator_may_return_null=1")
+            ENVIRONMENT "VKF_TEST_VARIANT=${variant};${VKF_SANITIZER_OPTIONS}")
     endforeach()
 endfunction()
 
