@@ -43,6 +43,7 @@ static void assert_ends_with(struct vkf_rig_device *device, const char *cause)
 
 static void objects_are_counted_while_they_live(VKF_UNUSED void **state)
 {
+    const VkEventCreateInfo info = {TYPE(EVENT_CREATE_INFO)};
     struct vkf_rig_device *device = open_limited("--max-objects", "100");
 
     for (int i = 0; i < 1000; i++)
@@ -50,10 +51,13 @@ static void objects_are_counted_while_they_live(VKF_UNUSED void **state)
     for (int i = 0; i < 80; i++)
         vkf_rig_event(device);
     vkf_rig_end_and_run(device, vkf_rig_begin(device));
+    VkFence fence = vkf_rig_fence(device, 0);
     vkf_rig_capture_begin();
-    for (int i = 0; i < 20; i++)
-        vkf_rig_event(device);
-    vkf_rig_submit(device, 0, NULL, vkf_rig_fence(device, 0));
+    /* Without async, the call that passes the limit fails itself. */
+    VkEvent event;
+    for (int i = 0; i < 20 && vkCreateEvent(device->handle, &info, NULL, &event) == VK_SUCCESS; i++)
+        vkf_rig_own(device, EVENT, event);
+    vkf_rig_submit(device, 0, NULL, fence);
     assert_ends_with(device, "as many objects as the server allows (--max-objects)");
 }
 

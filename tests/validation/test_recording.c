@@ -244,8 +244,8 @@ static void recording_and_freeing_outlive_the_server(void **state VKF_UNUSED)
 
     vkf_assert_success(vkEndCommandBuffer(cmd));
     assert_int_equal(vkf_rig_server_workers(server, &worker, 1), 1);
-    kill(worker, SIGSTOP);
-    vkf_assert_success(vkf_rig_submit(device, 1, &cmd, VK_NULL_HANDLE));
+    const struct vkf_rig_batch unfinished = {.wait = vkf_rig_timeline(device, 0), .wait_value = 1, .cmd = cmd};
+    vkf_rig_submit_batches(device->queue, 1, &unfinished, VK_NULL_HANDLE);
     kill(worker, SIGKILL);
     vkf_assert_result(vkQueueWaitIdle(device->queue), VK_ERROR_DEVICE_LOST);
 
