@@ -67,16 +67,17 @@ static void a_creation_is_values_pointers_chain_and_new_id(VKF_UNUSED void **sta
 
 static void a_query_sends_the_shape_of_its_output(VKF_UNUSED void **state)
 {
-    VkMemoryDedicatedRequirements dedicated = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS, NULL, 1, 0};
-    VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated, {4096, 64, 3}};
+    VkDescriptorSetVariableDescriptorCountLayoutSupport count = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT, NULL, 4096};
+    VkDescriptorSetLayoutSupport support = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT, &count, VK_TRUE};
 
-    vkf_put_GetImageMemoryRequirements2(trip_writer(), device, &(VkImageMemoryRequirementsInfo2){.image = LIVE},
-                                        &needs);
-    ASSERT_WRITTEN(U64(64), PRESENT, U64(0x100), U32(0), U32(1000127000), U32(0), U32(0));
+    vkf_put_GetDescriptorSetLayoutSupport(trip_writer(), device, &(VkDescriptorSetLayoutCreateInfo){.flags = 2},
+                                          &support);
+    ASSERT_WRITTEN(U64(64), PRESENT, U32(2), U32(0), ABSENT, U32(0), U32(1000161004), U32(0), U32(0));
 
-    vkf_put_reply_GetImageMemoryRequirements2(
-        trip_writer(), &(struct vkf_args_GetImageMemoryRequirements2){.pMemoryRequirements = &needs});
-    ASSERT_WRITTEN(U64(4096), U64(64), U32(3), U32(1000127000), U32(8), U32(1), U32(0), U32(0));
+    vkf_put_reply_GetDescriptorSetLayoutSupport(trip_writer(),
+                                                &(struct vkf_args_GetDescriptorSetLayoutSupport){.pSupport = &support});
+    ASSERT_WRITTEN(U32(1), U32(1000161004), U32(4), U32(4096), U32(0));
 }
 
 static void an_enumeration_sends_its_room_and_gets_its_length(VKF_UNUSED void **state)
