@@ -238,6 +238,11 @@ static VkResult allocate_unmappable(struct vkf_scrubber *scrubber, const VkMemor
 {
     struct vkf_worker_device *device = scrubber->device;
     struct late_fill late = {.memory = entry};
+    const VkPhysicalDeviceMemoryProperties *types = &device->physical->memory;
+
+    /* The fill's buffers come first, and Vulkan allows no single allocation beyond its heap. */
+    if (info->allocationSize > types->memoryHeaps[types->memoryTypes[info->memoryTypeIndex].heapIndex].size)
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     if (!vkf_array_reserve(&scrubber->late, 1, sizeof late))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 

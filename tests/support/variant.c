@@ -43,6 +43,10 @@ bool vkf_rig_layer_is_active(const char *output)
 
 unsigned vkf_rig_layer_complaints(const char *output)
 {
+    /* The worker asks SwiftShader for its host copy properties, which are newer than Debian 12's layer. */
+    const unsigned mistaken =
+        vkf_rig_occurrences(output, "includes a structure with unknown VkStructureType (1000270001)");
+
     return vkf_rig_occurrences(output, "Validation Error") + vkf_rig_occurrences(output, "Validation Warning") +
-           vkf_rig_occurrences(output, "Validation Performance Warning");
+           vkf_rig_occurrences(output, "Validation Performance Warning") - mistaken;
 }
