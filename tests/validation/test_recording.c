@@ -231,8 +231,11 @@ static void recording_costs_no_round_trip_and_a_failed_one_is_not_sent(void **st
     struct vkf_rig_stats stats = vkf_rig_stats_end();
     assert_int_equal(stats.commands, 10);
     assert_in_range(vkf_rig_bytes_up_of(&stats, "commands").before, 100, 1000);
-    assert_null(strstr(stats.text, "CommandBuffer"));
-    assert_null(strstr(stats.text, "CommandPool"));
+    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkBeginCommandBuffer"), 0);
+    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkEndCommandBuffer"), 0);
+    /* Without async, making and freeing them waits like any other call. */
+    assert_int_equal(strstr(stats.text, "CommandBuffer") != NULL, vkf_rig_disabled("async"));
+    assert_int_equal(strstr(stats.text, "CommandPool") != NULL, vkf_rig_disabled("async"));
 }
 
 static void recording_and_freeing_outlive_the_server(void **state VKF_UNUSED)

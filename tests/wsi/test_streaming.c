@@ -35,7 +35,7 @@ static uint64_t bytes_for_repeats(const char *encoding, uint32_t count)
     struct vkf_rig_stats stats = end(easel);
     assert_int_equal(vkf_frames_of(&stats, "shown"), count);
     assert_int_equal(vkf_rig_round_trips_of(&stats, "vkAcquireNextImageKHR"), 0);
-    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkQueuePresentKHR"), 0);
+    assert_int_equal(vkf_rig_round_trips_of(&stats, "vkQueuePresentKHR"), vkf_rig_disabled("async") ? 2 * count : 0);
     return vkf_rig_bytes_down_of(&stats, "frames").after;
 }
 
