@@ -32,6 +32,15 @@ bool vkf_request_call(struct vkf_request *request);
 /* The same, unless these very bytes were answered before. */
 bool vkf_request_ask(struct vkf_request *request);
 
+/* For the result of a call whose only success is VK_SUCCESS. A program would take any other for one too, and go on with
+ * outputs that the driver has left half made. */
+static inline VkResult vkf_request_success_or_error(struct vkf_request *request, VkResult result)
+{
+    if (result > VK_SUCCESS)
+        vkf_reader_fail(&request->reply, "its result is none that the call can have");
+    return result;
+}
+
 /* Returns `result`, or what went wrong with the request. */
 VkResult vkf_request_finish(struct vkf_request *request, VkResult result);
 

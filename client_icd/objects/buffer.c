@@ -64,13 +64,19 @@ static const VkfBufferRule *class_rule(const struct vkf_device *device, const Vk
     return NULL;
 }
 
+/* A program, like a query pool's mirror, maps as much as it is told to and then uses the whole buffer. */
+static bool has_room_for(const VkfNeeds *needs, VkDeviceSize size)
+{
+    return needs->requirements.size >= size;
+}
+
 static bool apply_rule(const VkfBufferRule *rule, VkDeviceSize size, VkfNeeds *needs)
 {
     if (size > rule->limit)
         return false;
     *needs = rule->least;
     needs->requirements.size = vkf_round_up(size, rule->least.requirements.size);
-    return true;
+    return has_room_for(needs, size);
 }
 
 /* Buffers that differ only in size share one answer where the worker has found the driver's rule for sizes. */
@@ -96,7 +102,7 @@ static VkResult measure(VkDevice device, const VkBufferCreateInfo *info, VkfNeed
     VkResult result = vkf_ask_MeasureBuffer(device, info, VK_FALSE, &rule);
 
     *needs = rule.least;
-    return result;
+    return result != VK_SUCCESS || has_room_for(needs, info->size) ? result : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
 static VkResult create_twin(VkDevice device, const VkBufferCreateInfo *info, VkfNeeds *needs, VkBuffer *handle)

@@ -31,6 +31,8 @@ def emit_remote(api: Api, module: Module, command: Command) -> None:
     read = f"vkf_get_reply_{stem}(&request.reply, {arguments});"
     if command.returns in ("void", "VkResult"):
         keeps = command.returns == "VkResult"
+        if keeps and command.attributes.get("successcodes", "VK_SUCCESS") == "VK_SUCCESS":
+            read = f"vkf_request_success_or_error(&request, {read.removesuffix(';')});"
         module.define(f"VkResult vkf_{verb}_{stem}({signature})", [
             *start, "VkResult result = VK_SUCCESS;", f"if (vkf_request_{verb}(&request))",
             f"    {'result = ' * keeps}{read}", "return vkf_request_finish(&request, result);"])
