@@ -70,6 +70,16 @@ static void results_equal_the_native_ones(void **state VKF_UNUSED)
     free(actual);
 }
 
+static void the_tenant_is_the_cid(void **state VKF_UNUSED)
+{
+    vkf_rig_close(vkf_rig_open_remote(server, NULL));
+    vkf_rig_server_await_workers(server, 0);
+
+    char *log = vkf_rig_server_log(server);
+    vkf_assert_contains(log, " for CID 1\n");
+    free(log);
+}
+
 static void a_killed_worker_loses_the_device(void **state VKF_UNUSED)
 {
     struct vkf_rig_device *device = vkf_rig_open_remote(server, NULL);
@@ -120,6 +130,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(results_equal_the_native_ones),
+        cmocka_unit_test(the_tenant_is_the_cid),
         cmocka_unit_test(a_killed_worker_loses_the_device),
         cmocka_unit_test(a_failure_to_connect_names_its_cause),
         cmocka_unit_test(a_failure_to_listen_names_its_cause),
