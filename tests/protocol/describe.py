@@ -149,6 +149,7 @@ class Describer:
                **self.wrap("put", stem, "writer", args, f"vkf_{verb}_{stem}(stream{arguments});"),
                **self.wrap("get", stem, "reader", args, f"vkf_get_{stem}(stream, it);")}
         if not command.recorded:
+            row["opcode"] = f"VKF_OP_{stem}"
             row |= self.wrap("put_reply", stem, "writer", args, f"vkf_put_reply_{stem}(stream, it);")
             row |= self.wrap("get_reply", stem, "reader", args,
                              f"{'it->result = ' * returns}vkf_get_reply_{stem}(stream{arguments});")

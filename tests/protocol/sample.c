@@ -89,8 +89,21 @@ struct vkf_scope sample_scope(struct sampler *s)
     return scope;
 }
 
+static uint64_t chosen_handle(struct sampler *s, const struct member *m)
+{
+    uint64_t id = s->choose_id(m);
+    if (!id || !is_dispatchable(m->object_type))
+        return id;
+
+    struct vkf_dispatchable *object = sample_bytes(s, sizeof *object);
+    object->id = id;
+    return (uintptr_t)object;
+}
+
 static uint64_t sample_handle(struct sampler *s, const struct member *m)
 {
+    if (s->choose_id)
+        return chosen_handle(s, m);
     if (m->role != CREATED && below(s, 4) == 0)
         return 0;
 

@@ -9,6 +9,8 @@
 struct sampler {
     struct vkf_random random;
     struct vkf_array blocks;
+    /* If set, gives the id of each handle, or 0 for a null one. Such samples are not for sample_resolve(). */
+    uint64_t (*choose_id)(const struct member *m);
 };
 
 /* Random bytes. Like every sample, they last until sampler_release(). */

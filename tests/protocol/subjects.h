@@ -57,7 +57,7 @@ struct subject {
     const struct type *type;
     put_fn put, put_reply;
     get_fn get, get_reply;
-    uint32_t recorded_opcode;
+    uint32_t opcode, recorded_opcode; /* a call has one of them */
     size_t ids_offset, id_count_offset;
 };
 
