@@ -129,10 +129,8 @@ static void a_failure_to_listen_names_its_cause(void **state VKF_UNUSED)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(results_equal_the_native_ones),
-        cmocka_unit_test(the_tenant_is_the_cid),
-        cmocka_unit_test(a_killed_worker_loses_the_device),
-        cmocka_unit_test(a_failure_to_connect_names_its_cause),
+        cmocka_unit_test(results_equal_the_native_ones),       cmocka_unit_test(the_tenant_is_the_cid),
+        cmocka_unit_test(a_killed_worker_loses_the_device),    cmocka_unit_test(a_failure_to_connect_names_its_cause),
         cmocka_unit_test(a_failure_to_listen_names_its_cause),
     };
 
