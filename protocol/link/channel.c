@@ -7,8 +7,6 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-enum state { OPEN, FAILING, FAILED };
-
 static void start(struct vkf_channel *channel, int socket)
 {
     *channel =
@@ -69,15 +67,15 @@ int vkf_channel_take_descriptor(struct vkf_channel *channel, uint32_t number)
 
 bool vkf_channel_fail(struct vkf_channel *channel, const char *format, ...)
 {
-    int expected = OPEN;
-    if (!atomic_compare_exchange_strong(&channel->state, &expected, FAILING))
+    int expected = VKF_CHANNEL_OPEN;
+    if (!atomic_compare_exchange_strong(&channel->state, &expected, VKF_CHANNEL_FAILING))
         return false;
 
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(channel->error, sizeof channel->error, format, arguments);
     va_end(arguments);
-    atomic_store(&channel->state, FAILED);
+    atomic_store(&channel->state, VKF_CHANNEL_FAILED);
     /* The other direction stays open, so that the cause can still be told to the peer. */
     vkf_channel_shut(channel, SHUT_RD);
     return false;
@@ -85,7 +83,7 @@ bool vkf_channel_fail(struct vkf_channel *channel, const char *format, ...)
 
 const char *vkf_channel_error(struct vkf_channel *channel)
 {
-    while (atomic_load(&channel->state) == FAILING)
+    while (atomic_load(&channel->state) == VKF_CHANNEL_FAILING)
         sched_yield();
-    return atomic_load(&channel->state) == FAILED ? channel->error : NULL;
+    return atomic_load(&channel->state) == VKF_CHANNEL_FAILED ? channel->error : NULL;
 }

@@ -70,6 +70,8 @@ struct vkf_receiver {
     struct vkf_traffic traffic;
 };
 
+enum { VKF_CHANNEL_OPEN, VKF_CHANNEL_FAILING, VKF_CHANNEL_FAILED };
+
 struct vkf_channel {
     int socket;
     const struct vkf_carrier *carrier;

@@ -6,9 +6,9 @@
 #include "protocol/support/system.h"
 
 enum {
-    BUFFER_SIZE = 2 * VKF_MAX_FRAME,
-    /* Reading far past a frame would only have to be moved to the buffer's front. */
-    READ_AHEAD = 64 << 10,
+    /* What is read past a frame has to be moved to the buffer's front. */
+    READ_AHEAD = 4 << 10,
+    BUFFER_SIZE = sizeof(struct vkf_frame_header) + VKF_MAX_FRAME + READ_AHEAD,
     KEPT_CAPACITY = 4 << 20,
 };
 
@@ -26,14 +26,14 @@ static const uint8_t *peek(struct vkf_channel *channel, size_t size)
 {
     struct vkf_receiver *receiver = &channel->receiver;
 
-    if (receiver->start == receiver->end || receiver->start + size > BUFFER_SIZE) {
+    if (receiver->start && receiver->end - receiver->start < size) {
         memmove(receiver->buffer, receiver->buffer + receiver->start, receiver->end - receiver->start);
         receiver->end -= receiver->start;
         receiver->start = 0;
     }
     while (receiver->end - receiver->start < size) {
-        size_t until = VKF_MIN(receiver->start + size + READ_AHEAD, (size_t)BUFFER_SIZE);
-        ssize_t got = channel->carrier->read(channel, receiver->buffer + receiver->end, until - receiver->end);
+        ssize_t got =
+            channel->carrier->read(channel, receiver->buffer + receiver->end, size + READ_AHEAD - receiver->end);
         if (got == VKF_READ_ENDED)
             note_end(channel);
         if (got <= 0)
@@ -114,10 +114,12 @@ static bool join(struct vkf_channel *channel, const struct vkf_frame_header *hea
 }
 
 /* Reads frames, and returns true on one that ends with a message's end. */
-static bool read_frames(struct vkf_channel *channel)
+__attribute__((noinline)) static bool read_frames(struct vkf_channel *channel)
 {
     struct vkf_receiver *receiver = &channel->receiver;
 
+    if (!read_preamble(channel))
+        return false;
     if (!receiver->joining) {
         if (receiver->joined.capacity > KEPT_CAPACITY)
             vkf_writer_finish(&receiver->joined);
@@ -146,9 +148,9 @@ bool vkf_channel_poll(struct vkf_channel *channel, struct vkf_message *message)
 {
     struct vkf_receiver *receiver = &channel->receiver;
 
-    if (vkf_channel_error(channel))
+    if (channel->state != VKF_CHANNEL_OPEN)
         return false;
-    if (receiver->next == receiver->last && !(read_preamble(channel) && read_frames(channel)))
+    if (receiver->next == receiver->last && !read_frames(channel))
         return false;
 
     struct vkf_reader r = vkf_reader_over(receiver->next, (size_t)(receiver->last - receiver->next));

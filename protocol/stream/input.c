@@ -8,7 +8,6 @@
 
 enum {
     ACKNOWLEDGE_EVERY = VKF_WINDOW / 8,
-    BULK = 48 << 10,
     /* These bound how long a peer that never pauses can keep a thread here. */
     FETCHES_PER_READ = 4,
     READS_PER_DRAIN = 16 * VKF_SPOOL_BLOCKS,
@@ -133,8 +132,8 @@ static size_t unspill(struct vkf_spool *spill, void *bytes, size_t size)
 
 static void consume(struct vkf_byte_stream *stream, size_t size)
 {
-    /* Each byte that the peer retains beyond its earlier peak is a fresh page there. Only bulk repays that. */
-    const uint64_t step = size < BULK ? VKF_SPOOL_BLOCK : ACKNOWLEDGE_EVERY;
+    /* Each byte that the peer retains beyond its earlier peak is a fresh page there. Only much traffic repays that. */
+    const uint64_t step = stream->consumed < VKF_WINDOW ? VKF_SPOOL_BLOCK : ACKNOWLEDGE_EVERY;
 
     if ((stream->consumed += size) - stream->in.acknowledged < step)
         return;

@@ -28,6 +28,13 @@ static void forget_client_settings(void)
     unsetenv("VKFERRY_TOKEN_FILE");
 }
 
+/* A driver may allocate a small block for each recorded command, and free thousands at each reset. The C library caches
+ * seven of a size, and lavapipe then spends a fifth of a frame in it. Workers read this when they start. */
+static void tune_workers_allocator(void)
+{
+    setenv("GLIBC_TUNABLES", "glibc.malloc.tcache_count=4096:glibc.malloc.tcache_max=160", false);
+}
+
 int main(int argc, char **argv)
 {
     static struct vkf_options options;
@@ -38,6 +45,7 @@ int main(int argc, char **argv)
     vkf_log_set_prefix("vkferryd");
     fill_standard_streams();
     forget_client_settings();
+    tune_workers_allocator();
 
     enum vkf_options_result result = vkf_options_parse(&options, argc, argv);
     if (result != VKF_OPTIONS_SERVE)

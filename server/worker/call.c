@@ -22,8 +22,10 @@ struct vkf_entry *vkf_call_find_pending(struct vkf_call *call, uint64_t id)
 static uint64_t resolve(struct vkf_reader *r, uint64_t id, VkObjectType type)
 {
     struct vkf_call *call = VKF_CONTAINER_OF(r, struct vkf_call, reader);
-    struct vkf_entry *entry = vkf_call_find(call, id, type);
+    struct vkf_entry *entry = call->target;
 
+    if (entry->id != id || entry->type != type)
+        entry = vkf_call_find(call, id, type);
     if (VKF_UNLIKELY(!entry)) {
         vkf_reader_fail(r, NO_SUCH_OBJECT);
         return 0;

@@ -77,43 +77,41 @@ static void take_over_semaphores(struct vkf_worker_queue *queue, struct vkf_tick
     ticket->semaphores = earlier;
 }
 
-static void report_finished(struct vkf_worker_queue *queue, struct vkf_ticket *ticket)
+static void report_reached(const struct vkf_worker_queue *queue, uint64_t serial)
 {
-    struct vkf_session *session = queue->device->session;
+    uint8_t bytes[32];
+    struct vkf_writer w;
+
+    vkf_writer_init(&w, bytes, sizeof bytes);
+    vkf_put_start(&w, VKF_MESSAGE_QUEUE_REACHED);
+    vkf_put_u64(&w, queue->id);
+    vkf_put_u64(&w, serial);
+    vkf_session_send(queue->device->session, VKF_KIND_COMPLETIONS, &w, VKF_FLUSH);
+}
+
+/* For the oldest submission, whose fence has signalled. The client hears last, so that what it frees next is freed at
+ * once, and its next submission finds the queue idle. */
+static VkResult retire(struct vkf_worker_queue *queue, struct vkf_ticket *ticket, bool polled)
+{
+    const uint64_t elapsed = vkf_now() - ticket->submitted_at;
+    const uint64_t serial = ticket->serial;
 
     report_progress(queue, ticket, true);
     vkf_array_for_each (const struct vkf_kept, kept, &ticket->kept) {
         if (kept->finished)
             kept->finished(kept->data);
     }
-    /* Before the client hears, so that what it frees next is freed at once. */
-    pthread_mutex_lock(&queue->lock);
-    vkf_ticket_clear(ticket, &session->table);
-    pthread_mutex_unlock(&queue->lock);
-
-    uint8_t bytes[32];
-    struct vkf_writer w;
-    vkf_writer_init(&w, bytes, sizeof bytes);
-    vkf_put_start(&w, VKF_MESSAGE_QUEUE_REACHED);
-    vkf_put_u64(&w, queue->id);
-    vkf_put_u64(&w, ticket->serial);
-    vkf_session_send(session, VKF_KIND_COMPLETIONS, &w, VKF_FLUSH);
     take_over_semaphores(queue, ticket);
-}
-
-/* Reports the oldest submission, whose fence has signalled, and makes its ticket spare. */
-static VkResult retire(struct vkf_worker_queue *queue, struct vkf_ticket *ticket, bool polled)
-{
-    const uint64_t elapsed = vkf_now() - ticket->submitted_at;
-
-    report_finished(queue, ticket);
     const VkResult result = queue->device->vk.ResetFences(queue->device->handle, 1, &ticket->fence);
+
     pthread_mutex_lock(&queue->lock);
+    vkf_ticket_clear(ticket, &queue->device->session->table);
     vkf_spin_note(&queue->spin, polled, elapsed);
     vkf_list_remove(&ticket->node);
     vkf_list_append(&queue->spare, &ticket->node);
     pthread_mutex_unlock(&queue->lock);
     pthread_cond_signal(&queue->has_finished);
+    report_reached(queue, serial);
     return result;
 }
 

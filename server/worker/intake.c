@@ -40,7 +40,8 @@ bool vkf_intake_next(struct vkf_session *session, struct vkf_message *message)
 {
     /* The call may take long, or wait for that very submission. */
     if (vkf_channel_poll(&session->channel, message)) {
-        vkf_queue_stop_watching(session);
+        if (session->watched)
+            vkf_queue_stop_watching(session);
         return true;
     }
     return (session->watched && watch_queue(session, message)) || await_message(session, message);

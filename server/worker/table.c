@@ -35,7 +35,9 @@ struct vkf_entry *vkf_table_add(struct vkf_table *table, uint64_t id, VkObjectTy
     }
 
     struct vkf_entry *entry = *slot;
-    *entry = (struct vkf_entry){.id = id, .type = type};
+    *entry = table->blank;
+    entry->id = id;
+    entry->type = type;
     vkf_list_init(&entry->node);
     vkf_list_init(&entry->children);
     return entry;

@@ -31,7 +31,8 @@ enum { VKF_TABLE_PAGE = 4096 };
 struct vkf_table {
     struct vkf_entry **pages[(1 << VKF_ID_INDEX_BITS) / VKF_TABLE_PAGE];
     struct vkf_spares spares;
-    uint64_t count, limit; /* of entries in the pages; a limit of 0 is none */
+    struct vkf_entry blank; /* GCC zeroes this much with a string instruction, which is slower than a copy */
+    uint64_t count, limit;  /* of entries in the pages; a limit of 0 is none */
     pthread_mutex_t lock;
     pthread_cond_t changed;
 };
