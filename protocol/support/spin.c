@@ -5,9 +5,9 @@
 #include "protocol/support/system.h"
 #include "vkferry/macros.h"
 
-/* On a busy machine, yielding can cost a whole time slice, which is what some fifty successes save. A success therefore
- * takes one off the proof, and a failure more than doubles it. */
-enum { FIRST_PROOF = 8, MAX_PROOF = 1024 };
+/* On a busy machine, yielding can cost a whole time slice, which is what a few dozen successes save. A failure
+ * therefore doubles the proof, and that many successes halve it again. */
+enum { FIRST_PROOF = 4, MAX_PROOF = 1024, DECAY = 32 };
 
 void vkf_spin_note(struct vkf_spin *spin, bool polled, uint64_t elapsed)
 {
@@ -16,7 +16,7 @@ void vkf_spin_note(struct vkf_spin *spin, bool polled, uint64_t elapsed)
     if (polled && !is_short)
         spin->pending = spin->proof = VKF_MIN(2 * spin->proof + FIRST_PROOF, (uint32_t)MAX_PROOF);
     else if (polled && spin->proof)
-        spin->proof--;
+        spin->proof -= spin->proof / DECAY + 1;
     else if (!polled && is_short && spin->pending)
         spin->pending--;
 }

@@ -29,10 +29,11 @@ static void forget_client_settings(void)
 }
 
 /* A driver may allocate a small block for each recorded command, and free thousands at each reset. The C library caches
- * seven of a size, and lavapipe then spends a fifth of a frame in it. Workers read this when they start. */
+ * seven of a size, and lavapipe then spends a fifth of a frame in it. Larger blocks are left out, and fast bins
+ * switched off, because cached blocks pin the heap around them. Workers read this when they start. */
 static void tune_workers_allocator(void)
 {
-    setenv("GLIBC_TUNABLES", "glibc.malloc.tcache_count=4096:glibc.malloc.tcache_max=160", false);
+    setenv("GLIBC_TUNABLES", "glibc.malloc.tcache_count=4096:glibc.malloc.tcache_max=160:glibc.malloc.mxfast=0", false);
 }
 
 int main(int argc, char **argv)

@@ -151,15 +151,14 @@ void *vkf_queue_report_completions(void *argument)
     return NULL;
 }
 
-bool vkf_queue_report_if_finished(struct vkf_worker_queue *queue)
+/* It sleeps rather than polls, since a software driver needs the core. */
+void vkf_queue_watch(struct vkf_worker_queue *queue)
 {
     struct vkf_worker_device *device = queue->device;
 
-    if (device->vk.GetFenceStatus(device->handle, oldest(queue)->fence) != VK_SUCCESS)
-        return false;
-    check(queue, retire(queue, oldest(queue), true));
+    if (device->vk.WaitForFences(device->handle, 1, &oldest(queue)->fence, VK_TRUE, VKF_SPIN_NANOSECONDS) == VK_SUCCESS)
+        check(queue, retire(queue, oldest(queue), true));
     vkf_queue_stop_watching(device->session);
-    return true;
 }
 
 void vkf_queue_stop_watching(struct vkf_session *session)

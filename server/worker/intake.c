@@ -1,5 +1,5 @@
-/* While the client's pauses are short, the thread polls through them. It then has time to watch a small submission too,
- * which spares waking the queue's thread. */
+/* While the client's pauses are short, the thread polls through them. With nothing to do, it also waits for a small
+ * submission itself, which spares waking the queue's thread. */
 #include "server/worker/intake.h"
 
 #include "protocol/support/system.h"
@@ -9,20 +9,10 @@
 static bool poll_briefly(struct vkf_session *session, struct vkf_message *message, uint64_t start)
 {
     while (vkf_spin_pause(start + VKF_SPIN_NANOSECONDS)) {
-        if (session->watched && vkf_queue_report_if_finished(session->watched))
-            return false;
         if (vkf_channel_poll(&session->channel, message))
             return true;
     }
     return false;
-}
-
-static bool watch_queue(struct vkf_session *session, struct vkf_message *message)
-{
-    const bool arrived = poll_briefly(session, message, vkf_now());
-
-    vkf_queue_stop_watching(session);
-    return arrived;
 }
 
 static bool await_message(struct vkf_session *session, struct vkf_message *message)
@@ -44,5 +34,7 @@ bool vkf_intake_next(struct vkf_session *session, struct vkf_message *message)
             vkf_queue_stop_watching(session);
         return true;
     }
-    return (session->watched && watch_queue(session, message)) || await_message(session, message);
+    if (session->watched)
+        vkf_queue_watch(session->watched);
+    return await_message(session, message);
 }

@@ -62,8 +62,8 @@ void vkf_queues_stop(struct vkf_worker_device *device);
 /* The body of a queue's thread. */
 void *vkf_queue_report_completions(void *queue);
 
-/* For the stream's thread, in place of the queue's own. The first ends the watch if it returns true. */
-bool vkf_queue_report_if_finished(struct vkf_worker_queue *queue);
+/* For the stream's thread, in place of the queue's own. The first waits for a moment at most. */
+void vkf_queue_watch(struct vkf_worker_queue *queue);
 void vkf_queue_stop_watching(struct vkf_session *session);
 
 /* Unpins what the ticket refers to. */

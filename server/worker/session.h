@@ -45,7 +45,7 @@ struct vkf_session {
 
     /* For the stream's thread. */
     struct vkf_spin spin;
-    struct vkf_worker_queue *watched; /* whose one submission it polls, or NULL */
+    struct vkf_worker_queue *watched; /* whose one submission it is to wait for, or NULL */
 
     /* Held from finding the device's writes until they are queued, so that no completion overtakes them. */
     pthread_mutex_t download_lock;
