@@ -12,14 +12,16 @@ static uint64_t field(const char *status, const char *name)
     return line ? strtoull(line + strlen(name), NULL, 10) : 0;
 }
 
-void vkf_usage_check(struct vkf_session *session)
+int vkf_usage_open(void)
 {
-    static int file = -1;
+    return open("/proc/self/status", O_RDONLY | O_CLOEXEC);
+}
+
+void vkf_usage_check(struct vkf_session *session, int file)
+{
     static char status[16384];
     const struct vkf_limits *limits = &session->settings->limits;
 
-    if (file < 0)
-        file = open("/proc/self/status", O_RDONLY | O_CLOEXEC);
     ssize_t length = file < 0 ? -1 : pread(file, status, sizeof status - 1, 0);
     status[VKF_MAX(length, 0)] = '\0';
 

@@ -6,4 +6,7 @@
 enum { VKF_USAGE_INTERVAL_MS = 200 };
 
 /* Fails the session if the process is past one. For one thread. */
-void vkf_usage_check(struct vkf_session *session);
+void vkf_usage_check(struct vkf_session *session, int file);
+
+/* The file for that, or -1. It is opened at the start, since the session may use up the descriptors. */
+int vkf_usage_open(void);

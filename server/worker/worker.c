@@ -23,9 +23,10 @@ static void *watch(void *argument)
     struct vkf_session *session = argument;
     struct pollfd ends[] = {{.fd = session->channel.carrier->hangup(&session->channel), .events = POLLRDHUP},
                             {.fd = session->failure_event, .events = POLLIN}};
+    const int status = vkf_usage_open();
 
     while (poll(ends, VKF_COUNT(ends), VKF_USAGE_INTERVAL_MS) <= 0)
-        vkf_usage_check(session);
+        vkf_usage_check(session, status);
     sleep(GRACE_SECONDS);
     _exit(session->failed ? EXIT_FAILURE : EXIT_SUCCESS);
 }
