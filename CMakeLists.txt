@@ -42,7 +42,7 @@ else()
 endif()
 
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 VKF_VERSION="${PROJECT_VERSION}")
-add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes $<$<BOOL:${VKFERRY_WERROR}>:-Werror>)
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wno-psabi $<$<BOOL:${VKFERRY_WERROR}>:-Werror>)
 if(VKFERRY_SANITIZE)
     add_compile_options(-fsanitize=${VKFERRY_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${VKFERRY_SANITIZE})

@@ -47,7 +47,7 @@ static bool read_preamble(struct vkf_channel *channel)
 {
     struct vkf_receiver *receiver = &channel->receiver;
 
-    if (!receiver->buffer && !(receiver->buffer = malloc(BUFFER_SIZE)))
+    if (!receiver->buffer && !(receiver->buffer = calloc(1, BUFFER_SIZE)))
         return vkf_channel_fail(channel, "out of memory");
 
     /* Byte by byte, so that a stranger with less to say is turned away at once too. */
