@@ -28,14 +28,6 @@ static void forget_client_settings(void)
     unsetenv("VKFERRY_TOKEN_FILE");
 }
 
-/* A driver may allocate a small block for each recorded command, and free thousands at each reset. The C library caches
- * seven of a size, and lavapipe then spends a fifth of a frame in it. Larger blocks are left out, and fast bins
- * switched off, because cached blocks pin the heap around them. Workers read this when they start. */
-static void tune_workers_allocator(void)
-{
-    setenv("GLIBC_TUNABLES", "glibc.malloc.tcache_count=4096:glibc.malloc.tcache_max=160:glibc.malloc.mxfast=0", false);
-}
-
 int main(int argc, char **argv)
 {
     static struct vkf_options options;
@@ -46,7 +38,6 @@ int main(int argc, char **argv)
     vkf_log_set_prefix("vkferryd");
     fill_standard_streams();
     forget_client_settings();
-    tune_workers_allocator();
 
     enum vkf_options_result result = vkf_options_parse(&options, argc, argv);
     if (result != VKF_OPTIONS_SERVE)

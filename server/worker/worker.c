@@ -12,6 +12,7 @@
 #include "server/worker/call.h"
 #include "server/worker/door.h"
 #include "server/worker/greeting.h"
+#include "server/worker/heap.h"
 #include "server/worker/intake.h"
 #include "server/worker/usage.h"
 
@@ -25,8 +26,10 @@ static void *watch(void *argument)
                             {.fd = session->failure_event, .events = POLLIN}};
     const int status = vkf_usage_open();
 
-    while (poll(ends, VKF_COUNT(ends), VKF_USAGE_INTERVAL_MS) <= 0)
+    while (poll(ends, VKF_COUNT(ends), VKF_USAGE_INTERVAL_MS) <= 0) {
+        vkf_heap_trim();
         vkf_usage_check(session, status);
+    }
     sleep(GRACE_SECONDS);
     _exit(session->failed ? EXIT_FAILURE : EXIT_SUCCESS);
 }

@@ -9,6 +9,13 @@
 
 enum { ROUNDS = 1500, SEMAPHORES = 8 };
 
+/* A sanitizer's library has to come first. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define PRELOAD "LD_PRELOAD="
+#else
+#define PRELOAD "LD_PRELOAD=libc.so.6"
+#endif
+
 static void signal_on_host(struct vkf_rig_device *device, VkSemaphore semaphore, uint64_t value)
 {
     const VkSemaphoreSignalInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, NULL, semaphore, value};
@@ -43,9 +50,9 @@ static void await_and_destroy(struct vkf_rig_device *device)
 
 static void timelines_can_be_destroyed_once_the_queue_is_idle(VKF_UNUSED void **state)
 {
-    /* With freed memory overwritten, a late touch is a crash. */
+    /* The C library's allocator can overwrite freed memory, so that a late touch is a crash. */
     struct vkf_rig_server *server = vkf_rig_server_start(&(struct vkf_rig_server_options){
-        .environment = VKF_STRINGS("GLIBC_TUNABLES=glibc.malloc.perturb=165:glibc.malloc.tcache_count=0")});
+        .environment = VKF_STRINGS("GLIBC_TUNABLES=glibc.malloc.perturb=165:glibc.malloc.tcache_count=0", PRELOAD)});
     struct vkf_rig_device *device = vkf_rig_open_remote(server, NULL);
 
     for (unsigned round = 0; round < ROUNDS; round++)
