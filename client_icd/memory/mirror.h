@@ -14,9 +14,10 @@
 #include "client_icd/memory/page_set.h"
 #include "protocol/codec/reader.h"
 
-/* A fault costs as much as looking at a page many times over. So a page that is written a second time is left
- * unprotected and looked at, and loses a degree of heat each time that it has not changed. */
-enum vkf_heat { VKF_HEAT_UNWRITTEN, VKF_HEAT_PROTECTED, VKF_HEAT_COOL, VKF_HEAT_HOT = VKF_HEAT_COOL + 8 };
+/* A fault costs as much as looking at a page many times over. So a page that has been written is left
+ * unprotected and looked at, and loses a degree of heat each time that it has not changed. Most are written only once,
+ * so the first write gives little heat. */
+enum vkf_heat { VKF_HEAT_UNWRITTEN, VKF_HEAT_PROTECTED, VKF_HEAT_COOL, VKF_HEAT_NEW, VKF_HEAT_HOT = VKF_HEAT_COOL + 8 };
 
 struct vkf_tracked_page {
     uint64_t digest[2]; /* of what was last sent, unless the page is shadowed */

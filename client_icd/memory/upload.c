@@ -115,8 +115,7 @@ static struct vkf_tracked_page *page_at(const struct vkf_mirror *mirror, uint64_
 
 static bool is_due_for_protection(const struct vkf_mirror *mirror, uint64_t offset)
 {
-    uint8_t heat = page_at(mirror, offset)->heat;
-    return mirror->watched && (heat == VKF_HEAT_UNWRITTEN || heat == VKF_HEAT_COOL);
+    return mirror->watched && page_at(mirror, offset)->heat == VKF_HEAT_COOL;
 }
 
 static void examine(struct parcel *parcel, uint64_t offset, bool protected)
@@ -129,6 +128,8 @@ static void examine(struct parcel *parcel, uint64_t offset, bool protected)
     uint8_t heat = page->heat;
     if (protected)
         heat = VKF_HEAT_PROTECTED;
+    else if (heat == VKF_HEAT_UNWRITTEN)
+        heat = VKF_HEAT_NEW;
     else
         heat = changed || heat == VKF_HEAT_PROTECTED ? VKF_HEAT_HOT : VKF_MAX(heat - 1, VKF_HEAT_COOL);
     atomic_store_explicit(&page->heat, heat, memory_order_relaxed);
