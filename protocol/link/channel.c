@@ -12,6 +12,7 @@ static void start(struct vkf_channel *channel, int socket)
     *channel =
         (struct vkf_channel){.socket = socket, .carrier = &vkf_socket_carrier, .receiver.limit = VKF_MAX_MESSAGE};
     pthread_mutex_init(&channel->sender.lock, NULL);
+    pthread_mutex_init(&channel->sender.backlog.lock, NULL);
     pthread_cond_init(&channel->sender.backlog.filled, NULL);
     pthread_cond_init(&channel->sender.backlog.emptied, NULL);
 }

@@ -31,16 +31,16 @@ struct vkf_message {
     size_t size;
 };
 
-/* Sends that a thread of the channel's own has yet to carry out. */
 struct vkf_backlog {
-    struct vkf_writer sends;
+    pthread_mutex_t lock;
+    struct vkf_writer batches;
     bool busy, has_thread, stopping;
     pthread_t thread;
     pthread_cond_t filled, emptied;
 };
 
 struct vkf_sender {
-    pthread_mutex_t lock;
+    pthread_mutex_t lock; /* whoever holds it has the turn */
     struct vkf_backlog backlog;
     /* While `shut_off` is clear, the latch alone lets a message join the open frame. */
     struct vkf_latch latch;
@@ -50,8 +50,8 @@ struct vkf_sender {
     struct vkf_writer sealed; /* frames that are not yet written */
     uint32_t number;
     struct vkf_history history;
-    bool verbatim; /* nothing is compressed */
-    bool broken;   /* bytes were lost, so the peer could make nothing of later ones */
+    bool verbatim;      /* nothing is compressed */
+    atomic_bool broken; /* bytes were lost, so the peer could make nothing of later ones */
     struct vkf_descriptors descriptors;
     struct vkf_traffic traffic;
 };

@@ -42,35 +42,12 @@ static bool seal(struct vkf_channel *channel, enum vkf_kind kind, const uint8_t 
     return size == 0 || seal_frame(channel, kind, bytes, (uint32_t)size, 0);
 }
 
-static bool seal_open(struct vkf_channel *channel)
-{
-    struct vkf_sender *sender = &channel->sender;
-    bool sealed = seal(channel, sender->kind, sender->open.bytes, sender->open.size);
-
-    vkf_writer_clear(&sender->open);
-    return sealed;
-}
-
-static bool queue(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size)
+bool vkf_framer_send(struct vkf_channel *channel, struct vkf_batch batch)
 {
     struct vkf_sender *sender = &channel->sender;
 
-    if ((kind != sender->kind || size >= VKF_LARGE_MESSAGE) && !seal_open(channel))
-        return false;
-    if (size >= VKF_LARGE_MESSAGE)
-        return seal(channel, kind, bytes, size);
-
-    sender->kind = kind;
-    vkf_put(&sender->open, bytes, size);
-    if (sender->open.failed)
-        return vkf_channel_fail(channel, "out of memory");
-    return sender->open.size < VKF_LARGE_MESSAGE || (seal_open(channel) && write_all(channel, NULL, 0));
-}
-
-bool vkf_framer_send(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size,
-                     enum vkf_urgency urgency)
-{
-    if (size && !queue(channel, kind, bytes, size))
-        return false;
-    return urgency == VKF_QUEUE || (seal_open(channel) && write_all(channel, NULL, 0));
+    if (sender->broken || !seal(channel, batch.kind, batch.bytes, batch.size) ||
+        (batch.urgency == VKF_FLUSH && !write_all(channel, NULL, 0)))
+        sender->broken = true;
+    return !sender->broken;
 }

@@ -1,4 +1,5 @@
-/* Gathers messages into frames and writes them. For sender.c, which lets one thread at a time in. */
+/* Makes frames of messages and writes them. For one thread at a time: whoever has the sender's turn, or the backlog's.
+ */
 #pragma once
 
 #include "protocol/link/channel.h"
@@ -6,6 +7,13 @@
 /* From here on, a message is framed where it lies and queued bytes leave without a flush. */
 enum { VKF_LARGE_MESSAGE = 32 << 10 };
 
-/* As vkf_channel_send(). After a failure the peer could make nothing of later bytes. */
-bool vkf_framer_send(struct vkf_channel *channel, enum vkf_kind kind, const void *bytes, size_t size,
-                     enum vkf_urgency urgency);
+/* Whole messages, or none, that share their frames with no others. */
+struct vkf_batch {
+    enum vkf_kind kind;
+    enum vkf_urgency urgency;
+    const void *bytes;
+    size_t size;
+};
+
+/* After a failure the peer could make nothing of later bytes, so every later call fails too. */
+bool vkf_framer_send(struct vkf_channel *channel, struct vkf_batch batch);

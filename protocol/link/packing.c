@@ -79,18 +79,22 @@ static int compress_after(const uint8_t *earlier, uint32_t earlier_size, const u
     return LZ4_compress_fast_continue(&stream, (const char *)bytes, (char *)out, (int)size, most_for(size), 1);
 }
 
-/* Bulk data is often compressed already, and LZ4 would go over all of it to find that out. */
-static bool is_promising(const uint8_t *bytes, uint32_t size)
+/* Bulk data is often compressed already, and LZ4 would go over all of it to find that out. It also comes in long
+ * runs, so one sample will do after a frame that had no promise. */
+static bool is_promising(struct vkf_history *history, const uint8_t *bytes, uint32_t size)
 {
     uint8_t out[SAMPLE_SIZE];
 
     if (size < SAMPLED_FROM)
         return size >= WORTH_COMPRESSING;
-    for (uint32_t i = 0; i < SAMPLE_COUNT; i++) {
-        if (compress(bytes + (size - SAMPLE_SIZE) / (SAMPLE_COUNT - 1) * i, SAMPLE_SIZE, out))
-            return true;
-    }
-    return false;
+
+    const uint32_t first = history->unpromising ? history->unpromising % SAMPLE_COUNT : 0;
+    const uint32_t end = history->unpromising ? first + 1 : SAMPLE_COUNT;
+    bool promising = false;
+    for (uint32_t i = first; i < end && !promising; i++)
+        promising = compress(bytes + (size - SAMPLE_SIZE) / (SAMPLE_COUNT - 1) * i, SAMPLE_SIZE, out);
+    history->unpromising = promising ? 0 : history->unpromising + 1;
+    return promising;
 }
 
 /* How many in a hundred words stand at the same place in both. Zeros would agree by chance, so they do not count. The
@@ -192,7 +196,7 @@ static int compress_recording(struct vkf_history *history, struct vkf_frame_head
         packed = compress(earlier, size, out);
     } else if (header->flags & VKF_FRAME_DICTIONARY) {
         packed = compress_after(earlier, earlier_size, bytes, size, out);
-    } else if (is_promising(bytes, size)) {
+    } else if (is_promising(history, bytes, size)) {
         packed = compress(bytes, size, out);
     }
     if (!packed)
@@ -207,7 +211,7 @@ void vkf_pack(struct vkf_history *history, struct vkf_frame_header *header, cons
 
     if (header->kind == VKF_KIND_COMMANDS && header->size >= WORTH_KEEPING && has_pages(history))
         packed = compress_recording(history, header, bytes, out);
-    else if (is_promising(bytes, header->size))
+    else if (is_promising(history, bytes, header->size))
         packed = compress(bytes, header->size, out);
     if (packed > 0) {
         header->wire_size = (uint32_t)packed;

@@ -1,97 +1,53 @@
-/* The channel's sending half: whose turn it is, and on which thread.
+/* The channel's sending half: gathering small messages, and choosing the thread that frames them.
  *
- * Compressing a long recording takes about as long as making it, so the program's thread only copies it to a backlog.
- * While the backlog's thread is at work, the framer is that thread's alone, and later messages queue behind. */
-#include "protocol/codec/reader.h"
-#include "protocol/link/framer.h"
-#include "protocol/support/system.h"
-
-enum { MAX_BACKLOG = 4 << 20 };
-
-/* Precedes each send's bytes in the backlog. */
-struct deferred {
-    enum vkf_kind kind;
-    enum vkf_urgency urgency;
-    size_t size;
-};
-
-static bool send_deferred(struct vkf_channel *channel, const struct vkf_writer *batch)
-{
-    struct vkf_reader r = vkf_reader_over(batch->bytes, batch->size);
-
-    while (vkf_reader_left(&r)) {
-        struct deferred next;
-        vkf_get(&r, &next, sizeof next);
-        if (!vkf_framer_send(channel, next.kind, vkf_get_in_place(&r, next.size), next.size, next.urgency))
-            return false;
-    }
-    return true;
-}
-
-/* Two buffers take turns, but the one that has grown for recordings goes back to take the next. */
-static void work_off(struct vkf_channel *channel, struct vkf_writer *batch)
-{
-    struct vkf_sender *sender = &channel->sender;
-    struct vkf_backlog *backlog = &sender->backlog;
-
-    while (backlog->sends.size) {
-        VKF_SWAP(backlog->sends, *batch);
-        bool sent = !sender->broken;
-        pthread_mutex_unlock(&sender->lock);
-        sent = sent && send_deferred(channel, batch);
-        vkf_writer_clear(batch);
-        pthread_mutex_lock(&sender->lock);
-        sender->broken |= !sent;
-    }
-    if (batch->capacity > backlog->sends.capacity)
-        VKF_SWAP(backlog->sends, *batch);
-    backlog->busy = false;
-    pthread_cond_broadcast(&backlog->emptied);
-}
-
-static void *serve_backlog(void *argument)
-{
-    struct vkf_channel *channel = argument;
-    struct vkf_backlog *backlog = &channel->sender.backlog;
-    struct vkf_writer batch = {0};
-
-    pthread_mutex_lock(&channel->sender.lock);
-    while (!backlog->stopping) {
-        if (backlog->busy)
-            work_off(channel, &batch);
-        else
-            pthread_cond_wait(&backlog->filled, &channel->sender.lock);
-    }
-    pthread_mutex_unlock(&channel->sender.lock);
-    vkf_writer_finish(&batch);
-    return NULL;
-}
+ * Compressing a long recording takes about as long as making it, so the program's thread only copies it to the backlog.
+ */
+#include "protocol/link/backlog.h"
 
 /* Other large messages are not worth a copy: their threads have nothing better to do. */
-static bool should_defer(const struct vkf_sender *sender, enum vkf_kind kind, size_t size)
+static bool is_for_backlog(const struct vkf_sender *sender, enum vkf_kind kind)
 {
-    if (size < VKF_LARGE_MESSAGE ? !sender->backlog.busy : kind != VKF_KIND_COMMANDS || sender->verbatim)
-        return false;
-    return sender->backlog.sends.size + sizeof(struct deferred) + size <= MAX_BACKLOG;
+    return !sender->verbatim && kind == VKF_KIND_COMMANDS;
 }
 
-/* Returns false where there is no thread or no memory for it. */
-static bool defer(struct vkf_channel *channel, struct deferred send, const void *bytes)
+static bool hand_over(struct vkf_channel *channel, struct vkf_batch batch)
 {
-    struct vkf_backlog *backlog = &channel->sender.backlog;
+    struct vkf_sender *sender = &channel->sender;
+    const bool is_large = batch.size >= VKF_LARGE_MESSAGE;
 
-    if (!backlog->has_thread)
-        backlog->has_thread = vkf_thread_start(&backlog->thread, "vkferry-send", serve_backlog, channel);
-    if (!backlog->has_thread || !vkf_writer_room(&backlog->sends, sizeof send + send.size)) {
-        backlog->sends.failed = false;
-        return false;
+    if ((!is_large || is_for_backlog(sender, batch.kind)) && vkf_backlog_take(channel, batch, is_large))
+        return !sender->broken;
+    vkf_backlog_await(&sender->backlog);
+    return vkf_framer_send(channel, batch);
+}
+
+static bool close_open(struct vkf_channel *channel, enum vkf_urgency urgency)
+{
+    struct vkf_sender *sender = &channel->sender;
+    const struct vkf_batch batch = {sender->kind, urgency, sender->open.bytes, sender->open.size};
+    const bool sent = (batch.size == 0 && urgency == VKF_QUEUE) || hand_over(channel, batch);
+
+    vkf_writer_clear(&sender->open);
+    return sent;
+}
+
+static bool gather(struct vkf_channel *channel, struct vkf_batch batch)
+{
+    struct vkf_sender *sender = &channel->sender;
+
+    if (batch.size >= VKF_LARGE_MESSAGE)
+        return close_open(channel, VKF_QUEUE) && hand_over(channel, batch);
+    if (batch.size && batch.kind != sender->kind) {
+        if (!close_open(channel, VKF_QUEUE))
+            return false;
+        sender->kind = batch.kind;
     }
-    vkf_put(&backlog->sends, &send, sizeof send);
-    vkf_put(&backlog->sends, bytes, send.size);
-    if (!backlog->busy)
-        pthread_cond_signal(&backlog->filled);
-    backlog->busy = true;
-    return true;
+    vkf_put(&sender->open, batch.bytes, batch.size);
+    if (sender->open.failed) {
+        sender->broken = true;
+        return vkf_channel_fail(channel, "out of memory");
+    }
+    return (batch.urgency == VKF_QUEUE && sender->open.size < VKF_LARGE_MESSAGE) || close_open(channel, VKF_FLUSH);
 }
 
 static void shut_off(struct vkf_sender *sender, bool shut)
@@ -101,16 +57,7 @@ static void shut_off(struct vkf_sender *sender, bool shut)
     vkf_latch_unlock(&sender->latch);
 }
 
-/* Another thread may have its turn meanwhile, and open the frame again. */
-static void await_backlog(struct vkf_sender *sender)
-{
-    while (sender->backlog.busy) {
-        pthread_cond_wait(&sender->backlog.emptied, &sender->lock);
-        shut_off(sender, true);
-    }
-}
-
-static bool send_in_turn(struct vkf_channel *channel, struct deferred send, const void *bytes, bool may_defer)
+static bool send_in_turn(struct vkf_channel *channel, struct vkf_batch batch, bool until_written)
 {
     struct vkf_sender *sender = &channel->sender;
 
@@ -119,12 +66,10 @@ static bool send_in_turn(struct vkf_channel *channel, struct deferred send, cons
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     pthread_mutex_lock(&sender->lock);
     shut_off(sender, true);
-    if (sender->broken || !may_defer || !should_defer(sender, send.kind, send.size) || !defer(channel, send, bytes)) {
-        await_backlog(sender);
-        sender->broken = sender->broken || !vkf_framer_send(channel, send.kind, bytes, send.size, send.urgency);
-    }
+    if (!sender->broken && gather(channel, batch) && until_written)
+        vkf_backlog_await(&sender->backlog);
     const bool sent = !sender->broken;
-    shut_off(sender, !sent || sender->backlog.busy);
+    shut_off(sender, !sent);
     pthread_mutex_unlock(&sender->lock);
     pthread_setcancelstate(cancel_state, NULL);
     return sent;
@@ -145,36 +90,26 @@ bool vkf_channel_send(struct vkf_channel *channel, enum vkf_kind kind, const voi
                       enum vkf_urgency urgency)
 {
     return (urgency == VKF_QUEUE && join_open_frame(&channel->sender, kind, bytes, size)) ||
-           send_in_turn(channel, (struct deferred){kind, urgency, size}, bytes, true);
+           send_in_turn(channel, (struct vkf_batch){kind, urgency, bytes, size}, false);
 }
 
 bool vkf_channel_flush(struct vkf_channel *channel)
 {
-    return vkf_channel_send(channel, VKF_KIND_CALLS, NULL, 0, VKF_FLUSH);
+    return send_in_turn(channel, (struct vkf_batch){.urgency = VKF_FLUSH}, false);
 }
 
 bool vkf_channel_drain(struct vkf_channel *channel)
 {
-    return send_in_turn(channel, (struct deferred){.urgency = VKF_FLUSH}, NULL, false);
+    return send_in_turn(channel, (struct vkf_batch){.urgency = VKF_FLUSH}, true);
 }
 
 void vkf_sender_finish(struct vkf_channel *channel)
 {
     struct vkf_sender *sender = &channel->sender;
 
-    if (sender->backlog.has_thread) {
-        vkf_channel_shut(channel, SHUT_WR);
-        pthread_mutex_lock(&sender->lock);
-        sender->backlog.stopping = true;
-        pthread_cond_signal(&sender->backlog.filled);
-        pthread_mutex_unlock(&sender->lock);
-        pthread_join(sender->backlog.thread, NULL);
-    }
-    vkf_writer_finish(&sender->backlog.sends);
+    vkf_backlog_finish(channel);
     vkf_writer_finish(&sender->open);
     vkf_writer_finish(&sender->sealed);
     vkf_history_finish(&sender->history);
-    pthread_cond_destroy(&sender->backlog.filled);
-    pthread_cond_destroy(&sender->backlog.emptied);
     pthread_mutex_destroy(&sender->lock);
 }
