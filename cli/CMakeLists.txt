@@ -1,5 +1,7 @@
-add_executable(vkferry environment.c locate.c main.c private_server.c program.c run.c token.c)
-target_link_libraries(vkferry PRIVATE vkf_transport vkf_support)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+
+add_executable(vkferry ${sources})
+target_link_libraries(vkferry PRIVATE vkf_status vkf_transport vkf_support)
 
 # Relative, so that an installation can be moved.
 file(RELATIVE_PATH data_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})

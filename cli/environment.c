@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/locate.h"
 #include "protocol/support/log.h"
 
 static bool set(const char *variable, const char *value)
@@ -36,12 +37,16 @@ bool vkf_environment_for_client(const char *manifest, const char *address)
     /* These filters apply to VK_DRIVER_FILES too, and one written for the real drivers would hide vkferry's. */
     unsetenv("VK_LOADER_DRIVERS_SELECT");
     unsetenv("VK_LOADER_DRIVERS_DISABLE");
+
     /* Loaders before 1.3.207 know only the second name. */
-    return set("VK_DRIVER_FILES", manifest) && set("VK_ICD_FILENAMES", manifest) && set("VKFERRY_SERVER", address) &&
-           anchor_token_file();
+    char *all = vkf_locate_manifests(manifest);
+    const bool done = set("VK_DRIVER_FILES", all ? all : manifest) && set("VK_ICD_FILENAMES", all ? all : manifest) &&
+                      set("VKFERRY_SERVER", address) && anchor_token_file();
+    free(all);
+    return done;
 }
 
-static bool is_own_manifest(const char *path)
+bool vkf_is_own_manifest(const char *path)
 {
     const char *slash = strrchr(path, '/');
 
@@ -53,7 +58,7 @@ static void copy_other_manifests(char *kept, char *list)
     char *end = kept;
 
     for (const char *entry = strsep(&list, ":"); entry; entry = strsep(&list, ":")) {
-        if (!*entry || is_own_manifest(entry))
+        if (!*entry || vkf_is_own_manifest(entry))
             continue;
         if (end != kept)
             *end++ = ':';

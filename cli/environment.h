@@ -8,3 +8,6 @@ bool vkf_environment_for_client(const char *manifest, const char *address);
 
 /* The user's own drivers, without vkferry's. */
 bool vkf_environment_for_server(void);
+
+/* Judged by the file's name. */
+bool vkf_is_own_manifest(const char *path);

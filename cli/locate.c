@@ -1,6 +1,8 @@
 #include "cli/locate.h"
 
+#include <dirent.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -65,13 +67,13 @@ bool vkf_locate_daemon(char path[PATH_MAX])
     return false;
 }
 
-bool vkf_locate_manifest(char path[PATH_MAX])
+bool vkf_locate_manifest(char path[PATH_MAX], char *cause, size_t cause_size)
 {
     char expected[PATH_MAX];
     char in_build_folder[PATH_MAX];
 
     if (!beside_self(VKF_DATA_FROM_BIN MANIFEST_IN_DATA, expected)) {
-        vkf_error("cannot tell where vkferry is installed. Is /proc mounted?");
+        snprintf(cause, cause_size, "cannot tell where vkferry is installed. Is /proc mounted?");
         return false;
     }
     if (realpath(expected, path))
@@ -80,6 +82,34 @@ bool vkf_locate_manifest(char path[PATH_MAX])
     int failure = errno;
     if (beside_self("../share" MANIFEST_IN_DATA, in_build_folder) && realpath(in_build_folder, path))
         return true;
-    vkf_error("cannot find the driver's manifest %s: %s. Is vkferry fully installed?", expected, strerror(failure));
+    snprintf(cause, cause_size, "cannot find the driver's manifest %s: %s. Is vkferry fully installed?", expected,
+             strerror(failure));
     return false;
+}
+
+char *vkf_locate_manifests(const char *manifest)
+{
+    const char *name = basename(manifest);
+    char folder[PATH_MAX];
+    char *list = NULL;
+    size_t size;
+    FILE *out = open_memstream(&list, &size);
+    if (!out)
+        return NULL;
+
+    snprintf(folder, sizeof folder, "%.*s", (int)(name - manifest), manifest);
+    fputs(manifest, out);
+
+    /* Only an installation's own name says that its neighbours are for other architectures, and no copies of it. */
+    DIR *entries = strcmp(name, VKF_MANIFEST_NAME) == 0 ? opendir(folder) : NULL;
+    for (const struct dirent *entry; entries && (entry = readdir(entries));) {
+        if (fnmatch("vkferry_icd.*.json", entry->d_name, 0) == 0 && strcmp(entry->d_name, name) != 0)
+            fprintf(out, ":%s%s", folder, entry->d_name);
+    }
+    if (entries)
+        closedir(entries);
+    if (fclose(out) == 0)
+        return list;
+    free(list);
+    return NULL;
 }

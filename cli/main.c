@@ -12,6 +12,8 @@ static const struct {
     int (*run)(int argc, char **argv);
 } commands[] = {
     {"run", "run a program on a server's Vulkan device", vkf_command_run},
+    {"doctor", "check the installation and a server, and explain what fails", vkf_command_doctor},
+    {"status", "show a daemon's sessions", vkf_command_status},
     {"token", "make a token for tls://", vkf_command_token},
 };
 

@@ -1,22 +1,25 @@
-#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/arguments.h"
 #include "cli/commands.h"
 #include "cli/environment.h"
 #include "cli/locate.h"
 #include "cli/private_server.h"
 #include "cli/program.h"
+#include "cli/server.h"
 #include "protocol/support/log.h"
 #include "protocol/transport/address.h"
 
-static const char help[] = "Usage: vkferry run [--server ADDRESS] -- PROGRAM [ARGUMENT]...\n"
+static const char help[] = "Usage: vkferry run [--server ADDRESS] [--device LIST] -- PROGRAM [ARGUMENT]...\n"
                            "Run a program on a server's Vulkan device, and exit with its status.\n"
                            "\n"
                            "  --server ADDRESS   unix:PATH, tls://HOST:PORT, tcp://HOST:PORT or\n"
                            "                     vsock://CID:PORT (default: $VKFERRY_SERVER)\n"
+                           "  --device LIST      which of its devices: indices, UUIDs, PCI addresses or\n"
+                           "                     parts of names (default: $VKFERRY_DEVICE, or all)\n"
                            "  --help             show this text\n"
                            "\n"
                            "tls:// takes its token from the file that VKFERRY_TOKEN_FILE names.\n"
@@ -30,32 +33,24 @@ struct request {
 
 static bool parse_arguments(struct request *request, int argc, char **argv)
 {
-    static const struct option options[] = {
-        {"server", required_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'}, {0}};
+    static const struct option options[] = {{"server", required_argument, NULL, 's'},
+                                            {"device", required_argument, NULL, 'd'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {0}};
 
-    for (;;) {
-        const char *word = argv[optind];
-
-        switch (getopt_long(argc, argv, "+:h", options, NULL)) {
-        case 's':
-            request->server = optarg;
-            break;
-        case 'h':
-            request->help = true;
-            return true;
-        case ':':
-            vkf_error("%s needs a value. Try `vkferry run --help`.", word);
+    for (int option; !request->help && (option = vkf_next_option(argc, argv, options)) != -1;) {
+        if (option == '?')
             return false;
-        case -1:
-            request->program = argv + optind;
-            if (optind == argc)
-                vkf_error("no program to run. Try `vkferry run --help`.");
-            return optind < argc;
-        default:
-            vkf_error("unknown option \"%s\". Try `vkferry run --help`.", word);
-            return false;
-        }
+        if (option == 'd')
+            setenv("VKFERRY_DEVICE", optarg, true);
+        request->server = option == 's' ? optarg : request->server;
+        request->help = option == 'h';
     }
+    request->server = vkf_server_named(request->server);
+    request->program = argv + optind;
+    if (!request->help && optind == argc)
+        vkf_refuse_arguments(argv, "no program to run");
+    return request->help || optind < argc;
 }
 
 /* The program may change its working folder before it connects. A path that would grow too long stays relative. */
@@ -106,9 +101,9 @@ static int run_on_private_server(const char *manifest, char **program)
 
 int vkf_command_run(int argc, char **argv)
 {
-    const char *inherited = getenv("VKFERRY_SERVER");
-    struct request request = {.server = inherited && inherited[strspn(inherited, " \t\r\n")] ? inherited : NULL};
+    struct request request = {0};
     char manifest[PATH_MAX];
+    char cause[2 * PATH_MAX];
 
     if (!parse_arguments(&request, argc, argv))
         return VKF_EXIT_USAGE;
@@ -116,8 +111,10 @@ int vkf_command_run(int argc, char **argv)
         fputs(help, stdout);
         return EXIT_SUCCESS;
     }
-    if (!vkf_locate_manifest(manifest))
+    if (!vkf_locate_manifest(manifest, cause, sizeof cause)) {
+        vkf_error("%s", cause);
         return VKF_EXIT_SETUP_FAILED;
+    }
     if (request.server)
         return run_on_named_server(request.server, manifest, request.program);
     return run_on_private_server(manifest, request.program);

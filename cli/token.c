@@ -1,6 +1,5 @@
 #include <errno.h>
 #include <fcntl.h>
-#include <getopt.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -10,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/arguments.h"
 #include "cli/commands.h"
 #include "protocol/stream/token.h"
 #include "protocol/support/log.h"
@@ -61,12 +61,6 @@ static int write_token(const char *path, const char *name)
     return failure ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
-static int refuse(const char *cause, const char *word)
-{
-    vkf_error("%s%s. Try `vkferry token --help`.", cause, word);
-    return VKF_EXIT_USAGE;
-}
-
 int vkf_command_token(int argc, char **argv)
 {
     static const struct option options[] = {
@@ -79,11 +73,12 @@ int vkf_command_token(int argc, char **argv)
             return EXIT_SUCCESS;
         }
         if (option != 'n')
-            return refuse(option == ':' ? "a value is missing after " : "unknown option ", argv[optind - 1]);
+            return vkf_refuse_arguments(argv, option == ':' ? "a value is missing after %s" : "unknown option %s",
+                                        argv[optind - 1]);
     }
     if (optind != argc - 1)
-        return refuse("name one file for the token", "");
+        return vkf_refuse_arguments(argv, "name one file for the token");
     if (!is_name(name))
-        return refuse("a name has at most 63 bytes, on one line", "");
+        return vkf_refuse_arguments(argv, "a name has at most 63 bytes, on one line");
     return write_token(argv[optind], name);
 }

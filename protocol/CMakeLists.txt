@@ -5,7 +5,7 @@ find_program(PROTOC_C protoc-c REQUIRED)
 find_file(VKFERRY_VK_XML vk.xml HINTS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
 
 add_library(vkf_support STATIC support/array.c support/latch.c support/library.c support/log.c support/shared_file.c
-    support/spin.c support/system.c)
+    support/spin.c support/system.c support/text.c support/unicode.c)
 target_link_libraries(vkf_support PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
 add_subdirectory(transport)
 
@@ -24,21 +24,30 @@ add_custom_command(
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
     DEPENDS ${generator} ${VKFERRY_VK_XML}
     COMMENT "Generating the API from vk.xml")
-add_custom_command(
-    OUTPUT ${generated}/control.pb-c.c ${generated}/control.pb-c.h
-    COMMAND ${CMAKE_COMMAND} -E make_directory ${generated}
-    COMMAND ${PROTOC_C} --c_out=${generated} --proto_path=${CMAKE_CURRENT_SOURCE_DIR}/link control.proto
-    DEPENDS link/control.proto)
+
+function(vkf_generate_messages proto)
+    cmake_path(ABSOLUTE_PATH proto)
+    cmake_path(GET proto PARENT_PATH folder)
+    cmake_path(GET proto STEM name)
+    add_custom_command(
+        OUTPUT ${generated}/${name}.pb-c.c ${generated}/${name}.pb-c.h
+        COMMAND ${CMAKE_COMMAND} -E make_directory ${generated}
+        COMMAND ${PROTOC_C} --c_out=${generated} --proto_path=${folder} ${name}.proto
+        DEPENDS ${proto})
+endfunction()
+
+vkf_generate_messages(link/control.proto)
 add_custom_target(vkf_generate DEPENDS ${generated}/stamp ${generated}/control.pb-c.c)
 
 add_library(vkf_protocol STATIC
     codec/arena.c codec/chain.c codec/feedback.c codec/offer.c codec/reader.c codec/scope.c codec/writer.c
-    delta/delta.c delta/kernel.c
-    link/channel.c link/control.c link/framer.c link/packing.c link/receiver.c link/ring.c link/backlog.c link/sender.c
-    link/socket_carrier.c
+    delta/delta.c delta/kernel.c delta/tracker.c
+    link/backlog.c link/channel.c link/control.c link/framer.c link/packing.c link/receiver.c link/ring.c
+    link/sender.c link/socket_carrier.c
     ${generated}/calls.c ${generated}/control.pb-c.c ${generated}/structs.c ${generated}/tables.c)
 add_dependencies(vkf_protocol vkf_generate)
 target_link_libraries(vkf_protocol PUBLIC vkf_support vkf_transport Vulkan::Headers PkgConfig::LZ4 PkgConfig::PROTOBUF_C)
 
 add_subdirectory(frames)
 add_subdirectory(stream)
+add_subdirectory(status)

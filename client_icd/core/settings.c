@@ -27,6 +27,11 @@ const char *vkf_settings_token_file(void)
     return unless_blank("VKFERRY_TOKEN_FILE");
 }
 
+const char *vkf_settings_devices(void)
+{
+    return unless_blank("VKFERRY_DEVICE");
+}
+
 /* `count` if the word is none of them. */
 static unsigned match(const char *variable, const char *word, size_t length, const char *const *choices, unsigned count)
 {

@@ -12,8 +12,9 @@ struct vkf_settings {
 /* VKFERRY_SERVER, or NULL if it is unset or blank. */
 const char *vkf_settings_server(void);
 
-/* VKFERRY_TOKEN_FILE, likewise. */
+/* VKFERRY_TOKEN_FILE and VKFERRY_DEVICE, likewise. */
 const char *vkf_settings_token_file(void);
+const char *vkf_settings_devices(void);
 
 /* Warns of a value that it does not know, and goes on with the default. */
 struct vkf_settings vkf_settings_read(void);

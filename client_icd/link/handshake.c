@@ -1,17 +1,18 @@
 #include "client_icd/link/handshake.h"
 
+#include <errno.h>
 #include <stdio.h>
 
 #include "client_icd/core/process.h"
 #include "protocol/link/control.h"
 #include "protocol/link/ring.h"
+#include "protocol/stream/client_key.h"
 #include "protocol/stream/stream.h"
-#include "protocol/stream/token.h"
 #include "protocol/support/log.h"
 #include "protocol/support/system.h"
 #include "protocol/transport/connect.h"
 
-enum { CONNECT_MILLISECONDS = 5000 };
+enum { CONNECT_MILLISECONDS = 5000, MAX_PROGRAM_NAME = 128 };
 
 static void send_hello(struct vkf_link *link, const VkApplicationInfo *application)
 {
@@ -26,6 +27,10 @@ static void send_hello(struct vkf_link *link, const VkApplicationInfo *applicati
     hello.api_version = VKF_API_VERSION;
     hello.n_extensions = VKF_EXTENSION_COUNT;
     hello.extensions = extensions;
+    char program[MAX_PROGRAM_NAME];
+    snprintf(program, sizeof program, "%s", program_invocation_short_name);
+    hello.program = program;
+    hello.devices = (char *)vkf_settings_devices();
     hello.memory_file = vkf_shared_file_offer(link);
     if (application) {
         hello.application = (char *)application->pApplicationName;
@@ -96,33 +101,16 @@ static bool greet(struct vkf_instance *instance, const VkApplicationInfo *applic
     return accepted && (vkf_link_start(link) || vkf_channel_fail(&link->channel, "cannot start a thread"));
 }
 
-/* The file's first token is the client's. */
 static bool read_key(struct vkf_key *key, const char *name)
 {
-    const char *path = vkf_settings_token_file();
-    struct vkf_array tokens = {0};
-    char cause[VKF_CAUSE_SIZE];
+    char cause[2 * VKF_CAUSE_SIZE];
 
-    if (!path) {
-        vkf_error("cannot use %s: it needs a token. Name the token's file in VKFERRY_TOKEN_FILE.", name);
+    if (!vkf_client_key_read(key, vkf_settings_token_file(), cause, sizeof cause)) {
+        vkf_error("cannot use %s: %s", name, cause);
         return false;
     }
-    const bool sound = vkf_tokens_read(&tokens, path, cause, sizeof cause);
-    if (tokens.count == 0) {
-        vkf_error("cannot use %s with the token file %s: %s", name, vkf_token_path_to_show(path),
-                  sound ? "it holds no token" : cause);
-        return false;
-    }
-
-    const char *failure = vkf_tls_prepare();
-    if (!failure && !vkf_key_derive(key, ((const struct vkf_token *)tokens.items)->text))
-        failure = "it derives no key";
-    vkf_tokens_finish(&tokens);
-    if (failure)
-        vkf_error("cannot use %s: TLS needs OpenSSL 3 (libssl3): %s", name, failure);
-    else
-        vkf_process_outlast_openssl();
-    return !failure;
+    vkf_process_outlast_openssl();
+    return true;
 }
 
 static void open_session(struct vkf_instance *instance, const struct vkf_address *address, const char *name,
@@ -131,7 +119,7 @@ static void open_session(struct vkf_instance *instance, const struct vkf_address
     char cause[VKF_CAUSE_SIZE];
     int socket = vkf_connect(address, CONNECT_MILLISECONDS, cause, sizeof cause);
     if (socket < 0) {
-        vkf_error("cannot reach %s: %s. Is vkferryd listening there?", name, cause);
+        vkf_error("cannot reach %s: %s. Is vkferryd listening there? Try `vkferry doctor`.", name, cause);
         return;
     }
 

@@ -12,7 +12,7 @@
 #include "client_icd/link/echo.h"
 #include "client_icd/link/stats.h"
 #include "client_icd/memory/shared.h"
-#include "client_icd/memory/tracker.h"
+#include "protocol/delta/tracker.h"
 #include "protocol/link/channel.h"
 #include "protocol/support/list.h"
 #include "protocol/support/spin.h"

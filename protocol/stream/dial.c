@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <sys/random.h>
 
+#include "protocol/stream/client_key.h"
 #include "protocol/stream/state.h"
 #include "protocol/support/system.h"
 #include "protocol/transport/connect.h"
@@ -14,6 +15,9 @@
 #define ANSWER_LIMIT VKF_SECONDS(10)
 #define FIRST_PAUSE VKF_MILLISECONDS(5)
 #define LONGEST_PAUSE VKF_MILLISECONDS(500)
+/* A load balancer takes a health check or two to learn that a server is stopping. */
+#define DETOUR_LIMIT VKF_SECONDS(3)
+#define DETOUR_PAUSE VKF_MILLISECONDS(250)
 
 /* Before its first answer, the peer may be anything. */
 enum { FRESH_ATTEMPTS = 6, SHORTEST_RESUME_MS = 100 };
@@ -21,7 +25,8 @@ enum { FRESH_ATTEMPTS = 6, SHORTEST_RESUME_MS = 100 };
 struct attempt {
     struct vkf_byte_stream *stream;
     uint64_t deadline;
-    bool final; /* another would fare no better */
+    bool final;    /* another would fare no better */
+    bool stopping; /* as the server says of itself */
     char cause[VKF_REASON_SIZE + 64];
 };
 
@@ -81,13 +86,8 @@ static bool explain_handshake(struct attempt *attempt)
 
     if (wire->error != EPROTO)
         return fail_with_errno(attempt, wire->error);
-    if (tls->inbox.end >= VKF_TLS_HEADER_SIZE && vkf_begins_with_magic(tls->inbox.bytes, tls->inbox.end))
-        return fail(attempt, true,
-                    "that port serves plain TCP, not TLS. Use tcp://, or have the server listen on tls://.");
-    if (tls->alert == VKF_ALERT_UNKNOWN_TOKEN)
-        return fail(attempt, true, "the server does not accept the token in VKFERRY_TOKEN_FILE");
-    if (tls->alert == VKF_ALERT_UNKNOWN_SESSION)
-        return fail(attempt, true, "the server says: " VKF_UNKNOWN_SESSION);
+    if (vkf_client_key_refusal(wire))
+        return fail(attempt, true, "%s", vkf_client_key_refusal(wire));
     if (tls->alert == VKF_ALERT_NO_WORKER && !attempt->stream->dialer.answered)
         return fail(attempt, true, "the server cannot start a worker. Its log says why.");
     return fail(attempt, !attempt->stream->dialer.answered, "the TLS handshake failed: %s", tls->cause);
@@ -99,7 +99,8 @@ static bool shake_hands(struct attempt *attempt)
     struct vkf_wire *wire = &attempt->stream->wire;
     enum vkf_progress progress;
 
-    wire->tls = vkf_tls_create_client(&(struct vkf_route){&dialer->key, dialer->session, !dialer->answered});
+    wire->tls = vkf_tls_create_client(
+        &(struct vkf_route){.key = &dialer->key, .session = dialer->session, .fresh = !dialer->answered});
     if (!wire->tls)
         return fail(attempt, true, "OpenSSL cannot start a connection");
     while ((progress = vkf_wire_shake(wire)) == VKF_WAITING) {
@@ -137,12 +138,13 @@ static bool read_answer(struct attempt *attempt, struct vkf_answer *answer)
         if (got == 0 && !await(attempt, POLLIN, attempt->deadline))
             return false;
     }
-    if (answer->resume_ms < SHORTEST_RESUME_MS)
-        return fail(attempt, true, "the server says: %.*s", VKF_REASON_SIZE, answer->reason);
-    return true;
+    if (answer->resume_ms >= SHORTEST_RESUME_MS)
+        return true;
+    attempt->stopping = answer->stopping && !attempt->stream->dialer.answered;
+    return fail(attempt, true, "the server says: %.*s", VKF_REASON_SIZE, answer->reason);
 }
 
-static bool try_once(struct attempt *attempt)
+static bool open_connection(struct attempt *attempt)
 {
     struct vkf_byte_stream *stream = attempt->stream;
     const bool first = ++stream->dialer.attempts == 1;
@@ -164,10 +166,44 @@ static bool try_once(struct attempt *attempt)
     return true;
 }
 
+static bool try_once(struct attempt *attempt)
+{
+    if (open_connection(attempt))
+        return true;
+    vkf_output_detach(attempt->stream);
+    vkf_wire_abandon(&attempt->stream->wire);
+    return false;
+}
+
 static void pause_until(struct vkf_byte_stream *stream, uint64_t deadline)
 {
     while (!stream->stopping && vkf_now() < deadline)
         vkf_stream_wait(stream, -1, 0, deadline);
+}
+
+static bool choose_at_random(void *bytes, size_t size)
+{
+    ssize_t got;
+
+    while ((got = getrandom(bytes, size, 0)) < 0 && errno == EINTR)
+        ;
+    return got == (ssize_t)size;
+}
+
+/* Tries to start the session elsewhere. That takes a new id, which a load balancer has not tied to the same server. */
+static bool detour(struct vkf_byte_stream *stream)
+{
+    const uint64_t deadline = vkf_deadline(DETOUR_LIMIT);
+    struct attempt attempt = {.stream = stream};
+
+    while ((attempt.stopping || !attempt.final) && vkf_now() < deadline && !stream->stopping && !stream->read_shut &&
+           choose_at_random(&stream->dialer.session, sizeof stream->dialer.session)) {
+        pause_until(stream, vkf_deadline(DETOUR_PAUSE));
+        attempt = (struct attempt){stream, .deadline = vkf_deadline(ANSWER_LIMIT)};
+        if (try_once(&attempt))
+            return true;
+    }
+    return false;
 }
 
 bool vkf_dial(struct vkf_byte_stream *stream)
@@ -178,11 +214,8 @@ bool vkf_dial(struct vkf_byte_stream *stream)
     for (uint64_t pause = FIRST_PAUSE; !stream->stopping && !stream->read_shut;
          pause = VKF_MIN(2 * pause, LONGEST_PAUSE)) {
         struct attempt attempt = {stream, .deadline = VKF_MIN(deadline, vkf_deadline(ANSWER_LIMIT))};
-        if (try_once(&attempt))
+        if (try_once(&attempt) || (attempt.stopping && detour(stream)))
             return true;
-
-        vkf_output_detach(stream);
-        vkf_wire_abandon(&stream->wire);
         if (attempt.final || (!resuming && stream->dialer.attempts == FRESH_ATTEMPTS))
             return vkf_channel_fail(stream->channel, "%s", attempt.cause);
         pause_until(stream, VKF_MIN(deadline, vkf_deadline(pause)));
@@ -191,15 +224,6 @@ bool vkf_dial(struct vkf_byte_stream *stream)
                                     (double)stream->patience / 1e9, attempt.cause);
     }
     return false;
-}
-
-static bool choose_at_random(void *bytes, size_t size)
-{
-    ssize_t got;
-
-    while ((got = getrandom(bytes, size, 0)) < 0 && errno == EINTR)
-        ;
-    return got == (ssize_t)size;
 }
 
 /* The session lives on that host alone, whatever its name comes to mean. SO_PEERNAME knows it even after a reset, but

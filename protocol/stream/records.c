@@ -41,7 +41,7 @@ bool vkf_opening_verify(const struct vkf_opening *opening, struct vkf_claim *cla
 
 struct vkf_answer vkf_refusal(const char *reason)
 {
-    struct vkf_answer answer = {0};
+    struct vkf_answer answer = {.stopping = strcmp(reason, VKF_STOPPING) == 0};
 
     memcpy(answer.magic, VKF_STREAM_MAGIC, VKF_MAGIC_SIZE);
     snprintf(answer.reason, sizeof answer.reason, "%s", reason);

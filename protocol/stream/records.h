@@ -9,6 +9,7 @@
 /* The last byte is the version of this layer. */
 #define VKF_STREAM_MAGIC "vkferry\1"
 
+#define VKF_STOPPING "it is stopping, and takes no new sessions"
 #define VKF_UNKNOWN_SESSION "it no longer has this session. Its log may say why."
 
 enum {
@@ -37,9 +38,9 @@ struct vkf_opening {
 
 struct vkf_answer {
     char magic[VKF_MAGIC_SIZE];
-    uint64_t received;  /* of the client's bytes, over all connections */
-    uint32_t resume_ms; /* how long the session outlasts its link; 0 for a refusal */
-    uint32_t reserved;
+    uint64_t received;            /* of the client's bytes, over all connections */
+    uint32_t resume_ms;           /* how long the session outlasts its link; 0 for a refusal */
+    uint32_t stopping;            /* 1 if that is why it refuses, so that a load balancer is about to choose another */
     char reason[VKF_REASON_SIZE]; /* of a refusal */
 };
 

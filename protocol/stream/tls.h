@@ -34,6 +34,7 @@ struct vkf_route {
     const struct vkf_key *key;
     struct vkf_session_id session;
     bool fresh;
+    bool inquiry; /* it asks for the status, and names no session */
 };
 
 /* Finds the key for a fingerprint, or returns NULL. */
@@ -71,6 +72,8 @@ struct vkf_tls {
 const char *vkf_tls_prepare(void);
 
 bool vkf_key_derive(struct vkf_key *key, const char *token);
+
+struct vkf_keyring vkf_keyring_of(const struct vkf_key *key);
 
 /* Keys and the keyring's context must outlive the handshake. NULL when out of memory. */
 struct vkf_tls *vkf_tls_create_client(const struct vkf_route *route);

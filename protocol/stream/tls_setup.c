@@ -11,6 +11,7 @@
 #define NAME_SUFFIX ".vkferry"
 #define FRESH_SUFFIX ".start"
 #define RESUME_SUFFIX ".resume"
+#define INQUIRY_SUFFIX ".status"
 
 /* Well below the 2^24.5 records that AES-GCM may protect with one key (RFC 8446, 5.5). */
 #define REKEY_INTERVAL (UINT64_C(16) << 30)
@@ -58,6 +59,16 @@ bool vkf_key_derive(struct vkf_key *key, const char *token)
     return derived;
 }
 
+static const struct vkf_key *find_only_key(const void *key, const char *fingerprint)
+{
+    return strcmp(((const struct vkf_key *)key)->fingerprint, fingerprint) == 0 ? key : NULL;
+}
+
+struct vkf_keyring vkf_keyring_of(const struct vkf_key *key)
+{
+    return (struct vkf_keyring){find_only_key, key};
+}
+
 /* The cipher only settles the key's hash, which both of our suites share. */
 static SSL_SESSION *session_with(SSL *ssl, const struct vkf_key *key)
 {
@@ -77,9 +88,10 @@ static int offer_key(SSL *ssl, const EVP_MD *hash VKF_UNUSED, const uint8_t **id
                      SSL_SESSION **session)
 {
     struct vkf_tls *tls = vkf_openssl->SSL_get_ex_data(ssl, 0);
+    const char *suffix = tls->route.fresh ? FRESH_SUFFIX : RESUME_SUFFIX;
 
     *size = (size_t)snprintf(tls->identity, sizeof tls->identity, "%s%s", tls->route.key->fingerprint,
-                             tls->route.fresh ? FRESH_SUFFIX : RESUME_SUFFIX);
+                             tls->route.inquiry ? INQUIRY_SUFFIX : suffix);
     *identity = (const uint8_t *)tls->identity;
     *session = session_with(ssl, tls->route.key);
     return *session != NULL;
@@ -97,7 +109,8 @@ static int find_key(SSL *ssl, const uint8_t *identity, size_t size, SSL_SESSION 
     memcpy(tls->identity, identity, size);
     tls->identity[size] = '\0';
     tls->route.fresh = strcmp(suffix, FRESH_SUFFIX) == 0;
-    tls->routed = tls->route.fresh || strcmp(suffix, RESUME_SUFFIX) == 0;
+    tls->route.inquiry = strcmp(suffix, INQUIRY_SUFFIX) == 0;
+    tls->routed = tls->route.fresh || tls->route.inquiry || strcmp(suffix, RESUME_SUFFIX) == 0;
     *suffix = '\0';
     tls->route.key = tls->routed ? tls->keyring.find(tls->keyring.context, tls->identity) : NULL;
     *session = tls->route.key ? session_with(ssl, tls->route.key) : NULL;

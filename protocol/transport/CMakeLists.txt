@@ -1,1 +1,1 @@
-add_library(vkf_transport STATIC address.c connect.c vsock.c)
+add_library(vkf_transport STATIC address.c connect.c local.c vsock.c)

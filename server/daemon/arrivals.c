@@ -2,12 +2,11 @@
 #include "server/daemon/arrivals.h"
 
 #include <errno.h>
-#include <netdb.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "protocol/link/control.h"
+#include "protocol/status/inquiry.h"
 #include "protocol/support/log.h"
 #include "server/daemon/routing.h"
 
@@ -29,12 +28,18 @@ static void destroy_arrival(uv_handle_t *poll)
     free(VKF_CONTAINER_OF(poll, struct arrival, poll));
 }
 
-static void let_go(struct arrival *arrival)
+/* Returns its socket, which the loop no longer watches. */
+static int release(struct arrival *arrival)
 {
     vkf_list_remove(&arrival->node);
     arrival->owner->count--;
     uv_close((uv_handle_t *)&arrival->poll, destroy_arrival);
-    close(arrival->socket);
+    return arrival->socket;
+}
+
+static void let_go(struct arrival *arrival)
+{
+    close(release(arrival));
 }
 
 static struct arrival *oldest(struct vkf_arrivals *arrivals)
@@ -63,14 +68,10 @@ static void log_refusal(const struct arrival *arrival, const char *reason)
     struct vkf_arrivals *arrivals = arrival->owner;
     const uint64_t now = uv_now(arrivals->expiry.loop);
     const bool warns = now >= arrivals->quiet_until;
-    struct sockaddr_storage peer;
-    socklen_t size = sizeof peer;
-    char host[NI_MAXHOST];
+    char peer[VKF_PEER_NAME_SIZE];
 
-    if (getpeername(arrival->socket, (struct sockaddr *)&peer, &size) ||
-        getnameinfo((struct sockaddr *)&peer, size, host, sizeof host, NULL, 0, NI_NUMERICHOST))
-        snprintf(host, sizeof host, "an unknown address");
-    vkf_log(warns ? VKF_LOG_WARN : VKF_LOG_INFO, "refused a connection from %s: %s", host, reason);
+    vkf_log(warns ? VKF_LOG_WARN : VKF_LOG_INFO, "refused a connection from %s: %s",
+            vkf_peer_name(arrival->socket, peer), reason);
     if (warns)
         arrivals->quiet_until = now + QUIET_MS;
 }
@@ -112,12 +113,17 @@ static void hand_over(struct arrival *arrival, const struct vkf_route *route)
     };
     char reason[VKF_REASON_SIZE];
 
-    if (vkf_sessions_resume(sessions, &client) || (route->fresh && vkf_sessions_start(sessions, &client, reason)))
+    if (route->inquiry) {
+        vkf_desk_add(arrival->owner->inquiries, release(arrival), &client.tenant, route->key);
+    } else if (vkf_sessions_resume(sessions, &client) ||
+               (route->fresh && vkf_sessions_start(sessions, &client, reason))) {
         let_go(arrival);
-    else if (route->fresh)
+    } else if (route->fresh) {
         refuse(arrival, reason, route->key ? VKF_ALERT_NO_WORKER : 0);
-    else
+    } else {
+        sessions->ledger.refusals[VKF_REFUSAL_UNKNOWN_SESSION]++;
         refuse(arrival, VKF_UNKNOWN_SESSION, route->key ? VKF_ALERT_UNKNOWN_SESSION : 0);
+    }
 }
 
 static void examine(struct arrival *arrival, const uint8_t *bytes, size_t size)
@@ -132,6 +138,8 @@ static void examine(struct arrival *arrival, const uint8_t *bytes, size_t size)
     if (routing.progress == VKF_DONE) {
         hand_over(arrival, &routing.route);
     } else if (routing.progress == VKF_FAILED) {
+        arrival->owner->sessions->ledger
+            .refusals[routing.alert == VKF_ALERT_UNKNOWN_TOKEN ? VKF_REFUSAL_TOKEN : VKF_REFUSAL_PROTOCOL]++;
         log_refusal(arrival, routing.refusal);
         refuse(arrival, routing.refusal, routing.alert);
     }
@@ -150,13 +158,16 @@ static void on_readable(uv_poll_t *poll, int status, VKF_UNUSED int events)
         let_go(arrival);
     else if (arrival->refused)
         arrival->seen += (size_t)got;
-    else
+    else if (vkf_scheme_is_resumable(arrival->scheme))
         examine(arrival, bytes, (size_t)got);
+    else
+        hand_over(arrival, &(struct vkf_route){.fresh = true, .inquiry = vkf_is_inquiry(bytes, (size_t)got)});
 }
 
-void vkf_arrivals_init(struct vkf_arrivals *arrivals, struct vkf_sessions *sessions, const struct vkf_tenants *tenants)
+void vkf_arrivals_init(struct vkf_arrivals *arrivals, struct vkf_sessions *sessions, const struct vkf_tenants *tenants,
+                       struct vkf_desk *inquiries)
 {
-    *arrivals = (struct vkf_arrivals){.sessions = sessions, .tenants = tenants};
+    *arrivals = (struct vkf_arrivals){.sessions = sessions, .tenants = tenants, .inquiries = inquiries};
     vkf_list_init(&arrivals->waiting);
     uv_timer_init(sessions->loop, &arrivals->expiry);
 }
@@ -181,8 +192,6 @@ void vkf_arrivals_add(struct vkf_arrivals *arrivals, int socket, enum vkf_scheme
     arrivals->count++;
     uv_poll_start(&arrival->poll, UV_READABLE, on_readable);
 
-    if (!vkf_scheme_is_resumable(scheme))
-        hand_over(arrival, &(struct vkf_route){.fresh = true});
     /* A client speaks at once, so it is the silent that grow old. */
     if (arrivals->count > options->max_handshakes)
         let_go(oldest(arrivals));

@@ -1,15 +1,18 @@
 #include "server/daemon/daemon.h"
 
+#include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 #include <uv.h>
 
 #include "protocol/stream/token.h"
 #include "protocol/support/log.h"
 #include "server/daemon/listeners.h"
-#include "server/daemon/sessions.h"
+#include "server/daemon/monitor/http.h"
+#include "server/daemon/monitor/status.h"
 #include "vkferry/macros.h"
 
 /* A worker that is stuck inside a kernel driver may never die. */
@@ -19,12 +22,16 @@ static const int stop_signals[] = {SIGTERM, SIGINT, SIGHUP};
 
 struct daemon {
     const struct vkf_options *options;
-    enum { SERVING, DRAINING, KILLING } phase;
+    enum { STARTING, SERVING, DRAINING, KILLING } phase;
+    int exit_status;
     uv_loop_t loop;
     uv_signal_t signals[VKF_COUNT(stop_signals)];
     uv_timer_t deadline;
     struct vkf_tenants tenants;
     struct vkf_sessions sessions;
+    struct vkf_health health;
+    struct vkf_status_desk status;
+    struct vkf_http_desk http;
     struct vkf_arrivals arrivals;
     struct vkf_listeners listeners;
 };
@@ -32,7 +39,7 @@ struct daemon {
 /* Progress is for a person. A program that asked for --ready-fd shares its standard error and wants it quiet. */
 static enum vkf_log_level progress_level(const struct daemon *daemon)
 {
-    return daemon->options->ready_fd < 0 ? VKF_LOG_WARN : VKF_LOG_INFO;
+    return daemon->options->ready_fd < 0 ? VKF_LOG_NOTICE : VKF_LOG_INFO;
 }
 
 static void on_last_session_ended(struct vkf_sessions *sessions)
@@ -69,6 +76,9 @@ static void drain(struct daemon *daemon)
     daemon->phase = DRAINING;
     daemon->sessions.draining = true;
     vkf_listeners_drain(&daemon->listeners);
+    vkf_desk_retry(&daemon->http.desk);
+    vkf_systemd_notify("STOPPING=1\nEXTEND_TIMEOUT_USEC=%" PRIu64,
+                       (daemon->options->grace_seconds * UINT64_C(1000) + 2 * KILL_WAIT_MS) * 1000);
     if (daemon->sessions.count == 0) {
         uv_stop(&daemon->loop);
         return;
@@ -101,7 +111,8 @@ static bool read_first_tokens(struct daemon *daemon)
 static void reread_tokens(struct daemon *daemon)
 {
     if (read_tokens(daemon, " The earlier tokens stay valid."))
-        vkf_warn("read %zu token(s) from %s", daemon->tenants.holders.count, daemon->options->token_file);
+        vkf_log(VKF_LOG_NOTICE, "read %zu token(s) from %s", daemon->tenants.holders.count,
+                daemon->options->token_file);
 }
 
 static bool rereads_on(const struct daemon *daemon, int signal_number)
@@ -115,7 +126,7 @@ static void on_signal(uv_signal_t *handle, int signal_number)
 
     if (rereads_on(daemon, signal_number))
         reread_tokens(daemon);
-    else if (daemon->phase == SERVING)
+    else if (daemon->phase <= SERVING)
         drain(daemon);
     else if (daemon->phase == DRAINING)
         end_sessions(daemon);
@@ -148,20 +159,66 @@ static int watch_signals(struct daemon *daemon)
     return result;
 }
 
-static void announce(const struct daemon *daemon)
+static void announce(const struct daemon *daemon, const struct vkf_listen_socket *listening)
 {
-    int ready_fd = daemon->options->ready_fd;
+    char text[VKF_ADDRESS_TEXT_SIZE];
 
-    for (size_t i = 0; i < daemon->listeners.count; i++) {
-        char text[VKF_ADDRESS_TEXT_SIZE];
+    vkf_address_format(&listening->address, text, sizeof text);
+    const char *scheme = listening->for_metrics ? "http" : "";
+    const char *rest = listening->for_metrics ? strchr(text, ':') : text;
+    vkf_log(progress_level(daemon), "%s on %s%s", listening->for_metrics ? "metrics" : "listening", scheme, rest);
+    if (daemon->options->ready_fd >= 0)
+        dprintf(daemon->options->ready_fd, "%s%s\n", scheme, rest);
+}
 
-        vkf_address_format(&daemon->listeners.items[i].socket.address, text, sizeof text);
-        vkf_log(progress_level(daemon), "listening on %s", text);
-        if (ready_fd >= 0)
-            dprintf(ready_fd, "%s\n", text);
+static void start_serving(struct daemon *daemon)
+{
+    daemon->phase = SERVING;
+    vkf_listeners_start(&daemon->listeners);
+    for (int for_metrics = 0; for_metrics < 2; for_metrics++) {
+        for (size_t i = 0; i < daemon->listeners.count; i++) {
+            if (daemon->listeners.items[i].socket.for_metrics == for_metrics)
+                announce(daemon, &daemon->listeners.items[i].socket);
+        }
     }
-    if (ready_fd >= 0)
-        close(ready_fd);
+    if (daemon->options->ready_fd >= 0)
+        close(daemon->options->ready_fd);
+    vkf_systemd_notify("READY=1");
+}
+
+/* A mistake in --device is to show at once, and not at the first client. */
+static void on_verdict(struct vkf_health *health)
+{
+    struct daemon *daemon = VKF_CONTAINER_OF(health, struct daemon, health);
+
+    if (daemon->phase != STARTING) {
+        vkf_desk_retry(&daemon->http.desk);
+    } else if (*health->fault) {
+        daemon->exit_status = EXIT_FAILURE;
+        uv_stop(&daemon->loop);
+    } else {
+        start_serving(daemon);
+    }
+}
+
+static bool serves_metrics(const struct daemon *daemon)
+{
+    bool found = false;
+
+    for (size_t i = 0; i < daemon->listeners.count; i++)
+        found |= daemon->listeners.items[i].socket.for_metrics;
+    return found;
+}
+
+static void start(struct daemon *daemon)
+{
+    const bool selects = *daemon->options->worker.devices;
+
+    if (!selects)
+        start_serving(daemon);
+    /* The first survey also settles which devices are expected. */
+    if ((selects || serves_metrics(daemon)) && vkf_health_refresh(&daemon->health))
+        on_verdict(&daemon->health);
 }
 
 int vkf_daemon_run(const struct vkf_options *options)
@@ -186,15 +243,18 @@ int vkf_daemon_run(const struct vkf_options *options)
         .on_last_ended = on_last_session_ended,
     };
     vkf_list_init(&daemon.sessions.open);
-    vkf_arrivals_init(&daemon.arrivals, &daemon.sessions, &daemon.tenants);
+    vkf_health_init(&daemon.health, &daemon.loop, options, on_verdict);
+    vkf_status_desk_init(&daemon.status, &daemon.sessions);
+    vkf_http_desk_init(&daemon.http, &daemon.sessions, &daemon.health);
+    vkf_arrivals_init(&daemon.arrivals, &daemon.sessions, &daemon.tenants, &daemon.status.desk);
     uv_timer_init(&daemon.loop, &daemon.deadline);
 
-    if (!vkf_listeners_init(&daemon.listeners, &daemon.loop, options, &daemon.arrivals)) {
-        vkf_listeners_finish(&daemon.listeners);
-        return EXIT_FAILURE;
+    if (vkf_listeners_init(&daemon.listeners, &daemon.loop, options, &daemon.arrivals, &daemon.http.desk)) {
+        start(&daemon);
+        uv_run(&daemon.loop, UV_RUN_DEFAULT);
+    } else {
+        daemon.exit_status = EXIT_FAILURE;
     }
-    announce(&daemon);
-    uv_run(&daemon.loop, UV_RUN_DEFAULT);
     vkf_listeners_finish(&daemon.listeners);
-    return EXIT_SUCCESS;
+    return daemon.exit_status;
 }

@@ -14,23 +14,32 @@ union socket_name {
     struct sockaddr_in6 v6;
 };
 
-static const struct in6_addr *ipv6_of(const struct addrinfo *entry)
+static const union socket_name *name_of(const struct sockaddr *name)
 {
-    return &((const struct sockaddr_in6 *)entry->ai_addr)->sin6_addr;
+    return (const union socket_name *)name;
 }
 
-static bool is_loopback(const struct addrinfo *entry)
+bool vkf_is_loopback(const struct sockaddr *name)
 {
-    if (entry->ai_family == AF_INET)
-        return ntohl(((const struct sockaddr_in *)entry->ai_addr)->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
+    if (name->sa_family == AF_INET)
+        return ntohl(name_of(name)->v4.sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
 
-    const struct in6_addr *host = ipv6_of(entry);
+    const struct in6_addr *host = &name_of(name)->v6.sin6_addr;
     return IN6_IS_ADDR_LOOPBACK(host) || (IN6_IS_ADDR_V4MAPPED(host) && host->s6_addr[12] == IN_LOOPBACKNET);
+}
+
+void vkf_tcp_address_of(const struct sockaddr *name, struct vkf_address *address)
+{
+    const bool v4 = name->sa_family == AF_INET;
+
+    address->port = ntohs(v4 ? name_of(name)->v4.sin_port : name_of(name)->v6.sin6_port);
+    getnameinfo(name, v4 ? sizeof(struct sockaddr_in) : sizeof(struct sockaddr_in6), address->host,
+                sizeof address->host, NULL, 0, NI_NUMERICHOST);
 }
 
 static bool all_are_loopback(const struct addrinfo *list)
 {
-    while (list && is_loopback(list))
+    while (list && vkf_is_loopback(list->ai_addr))
         list = list->ai_next;
     return !list;
 }
@@ -56,7 +65,7 @@ static int open_socket(const struct addrinfo *entry, struct vkf_listen_socket *l
         return errno;
     setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
     /* Whatever the system's default, [::] means IPv6 alone and can share a port with 0.0.0.0. */
-    if (entry->ai_family == AF_INET6 && IN6_IS_ADDR_UNSPECIFIED(ipv6_of(entry)))
+    if (entry->ai_family == AF_INET6 && IN6_IS_ADDR_UNSPECIFIED(&name_of(entry->ai_addr)->v6.sin6_addr))
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){1}, sizeof(int));
     if (bind(fd, entry->ai_addr, entry->ai_addrlen) || listen(fd, SOMAXCONN) || getsockname(fd, &name.any, &size)) {
         int failure = errno;
@@ -65,8 +74,7 @@ static int open_socket(const struct addrinfo *entry, struct vkf_listen_socket *l
     }
 
     *listening = (struct vkf_listen_socket){.fd = fd};
-    listening->address.port = ntohs(entry->ai_family == AF_INET ? name.v4.sin_port : name.v6.sin6_port);
-    getnameinfo(&name.any, size, listening->address.host, sizeof listening->address.host, NULL, 0, NI_NUMERICHOST);
+    vkf_tcp_address_of(&name.any, &listening->address);
     return 0;
 }
 
@@ -109,8 +117,7 @@ size_t vkf_listen_tcp(const struct vkf_address *address, bool insecure,
         count = open_sockets(list, text, sockets);
     else
         vkf_error("will not listen on %s: plain TCP admits anyone who can reach the port. Use tls:// or a loopback "
-                  "address, or "
-                  "add --insecure on a network that you trust.",
+                  "address, or add --insecure on a network that you trust.",
                   text);
     freeaddrinfo(list);
     for (size_t i = 0; i < count; i++)

@@ -54,12 +54,15 @@ static void on_connection(uv_poll_t *poll, int status, VKF_UNUSED int events)
     }
     listeners->starved = false;
     vkf_socket_tune(client);
-    vkf_arrivals_add(listeners->arrivals, client, listener->socket.address.scheme);
+    if (listener->socket.for_metrics)
+        vkf_desk_add(listeners->http, client, &(struct vkf_tenant){.key = ""}, NULL);
+    else
+        vkf_arrivals_add(listeners->arrivals, client, listener->socket.address.scheme);
 }
 
 static void close_socket(const struct vkf_listen_socket *listening)
 {
-    if (listening->address.scheme == VKF_SCHEME_UNIX)
+    if (listening->address.scheme == VKF_SCHEME_UNIX && !listening->passed)
         vkf_listen_unix_remove_file(listening);
     close(listening->fd);
 }
@@ -80,7 +83,8 @@ static bool watch(struct vkf_listeners *listeners, const struct vkf_listen_socke
     return true;
 }
 
-static bool add_address(struct vkf_listeners *listeners, const struct vkf_address *address, bool insecure)
+static bool add_address(struct vkf_listeners *listeners, const struct vkf_address *address, bool insecure,
+                        bool for_metrics)
 {
     struct vkf_listen_socket sockets[VKF_MAX_SOCKETS_PER_HOST];
 
@@ -91,22 +95,35 @@ static bool add_address(struct vkf_listeners *listeners, const struct vkf_addres
 
     size_t count = vkf_listen_tcp(address, insecure, sockets);
     bool watched = count > 0;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        sockets[i].for_metrics = for_metrics;
         watched &= watch(listeners, &sockets[i]);
+    }
     return watched;
 }
 
 bool vkf_listeners_init(struct vkf_listeners *listeners, uv_loop_t *loop, const struct vkf_options *options,
-                        struct vkf_arrivals *arrivals)
+                        struct vkf_arrivals *arrivals, struct vkf_desk *http)
 {
-    *listeners = (struct vkf_listeners){.arrivals = arrivals};
+    *listeners = (struct vkf_listeners){.arrivals = arrivals, .http = http};
     uv_timer_init(loop, &listeners->pause);
-    for (size_t i = 0; i < options->address_count; i++) {
-        if (!add_address(listeners, &options->addresses[i], options->insecure))
+    if (options->has_metrics && !add_address(listeners, &options->metrics, true, true))
+        return false;
+    for (size_t i = 0; i < options->passed.count; i++) {
+        struct vkf_listen_socket passed;
+        if (!vkf_listen_passed(i, options, &passed) || !watch(listeners, &passed))
             return false;
     }
-    resume(&listeners->pause);
+    for (size_t i = 0; i < options->address_count; i++) {
+        if (!add_address(listeners, &options->addresses[i], options->insecure, false))
+            return false;
+    }
     return true;
+}
+
+void vkf_listeners_start(struct vkf_listeners *listeners)
+{
+    resume(&listeners->pause);
 }
 
 static void stop(struct vkf_listener *listener)

@@ -16,6 +16,7 @@ enum {
     MOST_SESSIONS = 65536
 };
 enum { DEFAULT_GRACE_SECONDS = 30, DEFAULT_RESUME_SECONDS = 30, DEFAULT_HANDSHAKE_SECONDS = 10, MOST_SECONDS = 86400 };
+enum { DEFAULT_HEALTH_SECONDS = 5 };
 
 enum {
     LISTEN = 1,
@@ -28,6 +29,11 @@ enum {
     RESUME_GRACE,
     GRACE,
     READY_FD,
+    DEVICE,
+    LIST_DEVICES,
+    METRICS,
+    HEALTH_INTERVAL,
+    LOG_FORMAT,
     VERSION,
     HELP = 'h',
 };
@@ -43,6 +49,11 @@ static const struct option long_options[] = {
     {"resume-grace", required_argument, NULL, RESUME_GRACE},
     {"grace", required_argument, NULL, GRACE},
     {"ready-fd", required_argument, NULL, READY_FD},
+    {"device", required_argument, NULL, DEVICE},
+    {"list-devices", no_argument, NULL, LIST_DEVICES},
+    {"metrics", required_argument, NULL, METRICS},
+    {"health-interval", required_argument, NULL, HEALTH_INTERVAL},
+    {"log-format", required_argument, NULL, LOG_FORMAT},
     {"version", no_argument, NULL, VERSION},
     {"help", no_argument, NULL, HELP},
     VKF_WORKER_FLAGS(VKF_WORKER_FLAG_OPTION){0},
@@ -59,6 +70,15 @@ static void print_help(void)
            "  --token-file FILE  the tokens that tls:// admits, one a line; reread on SIGHUP\n"
            "  --insecure         allow plain TCP beyond loopback, where anyone who reaches\n"
            "                     the port can run code as this user\n"
+           "  --device LIST      serve only these devices: indices, UUIDs, PCI addresses,\n"
+           "                     VENDOR:DEVICE or parts of names; may be repeated\n"
+           "  --list-devices     show the devices, and which of them would be served\n"
+           "  --metrics HOST:PORT\n"
+           "                     serve /metrics and /healthz there, over HTTP\n"
+           "  --health-interval SECONDS\n"
+           "                     time between two trials of the devices (default: %d)\n"
+           "  --log-format FORMAT\n"
+           "                     text (default), or json for one object a line\n"
            "  --max-sessions N   turn clients away while N are connected (default: %d)\n"
            "  --max-tenant-sessions N\n"
            "                     the same for each token, user or VM (default: %d)\n"
@@ -71,8 +91,8 @@ static void print_help(void)
            "  --ready-fd FD      report the addresses on this descriptor instead of the log\n"
            "  --help             show this text\n"
            "  --version          show the version\n",
-           DEFAULT_MAX_SESSIONS, DEFAULT_MAX_TENANT_SESSIONS, DEFAULT_MAX_HANDSHAKES, DEFAULT_HANDSHAKE_SECONDS,
-           DEFAULT_RESUME_SECONDS, DEFAULT_GRACE_SECONDS);
+           DEFAULT_HEALTH_SECONDS, DEFAULT_MAX_SESSIONS, DEFAULT_MAX_TENANT_SESSIONS, DEFAULT_MAX_HANDSHAKES,
+           DEFAULT_HANDSHAKE_SECONDS, DEFAULT_RESUME_SECONDS, DEFAULT_GRACE_SECONDS);
 }
 
 static bool parse_number(const char *option, const char *text, uint32_t min, uint32_t max, uint32_t *value)
@@ -119,6 +139,41 @@ static void set_token_file(struct vkf_options *options, const char *path)
     snprintf(confinement->token_file, sizeof confinement->token_file, "%s", path);
 }
 
+static bool add_devices(char devices[VKF_SELECTION_SIZE], const char *list)
+{
+    const size_t used = strlen(devices);
+
+    if (!list[strspn(list, ", \t\r\n")])
+        vkf_error("--device needs a device. `vkferryd --list-devices` shows them.");
+    else if ((size_t)snprintf(devices + used, VKF_SELECTION_SIZE - used, "%s,", list) >= VKF_SELECTION_SIZE - used)
+        vkf_error("the lists after --device may have %d bytes in all", VKF_SELECTION_SIZE - 1);
+    else
+        return true;
+    return false;
+}
+
+static bool set_metrics(struct vkf_options *options, const char *text)
+{
+    char cause[VKF_CAUSE_SIZE] = "it is no TCP address";
+    const char *bare = strncasecmp(text, "http://", strlen("http://")) == 0 ? text + strlen("http://") : text;
+
+    options->has_metrics =
+        vkf_address_parse(&options->metrics, bare, cause, sizeof cause) && options->metrics.scheme == VKF_SCHEME_TCP;
+    if (!options->has_metrics)
+        vkf_error("--metrics takes HOST:PORT, such as 127.0.0.1:9780, and not \"%s\": %s", text, cause);
+    return options->has_metrics;
+}
+
+static bool set_log_format(struct vkf_options *options, const char *format)
+{
+    options->worker.logs_json = strcasecmp(format, "json") == 0;
+    vkf_log_set_style((struct vkf_log_style){"vkferryd", .json = options->worker.logs_json});
+    if (options->worker.logs_json || strcasecmp(format, "text") == 0)
+        return true;
+    vkf_error("--log-format takes text or json, not \"%s\"", format);
+    return false;
+}
+
 static bool apply(struct vkf_options *options, int option, const char *word)
 {
     if (option > VKF_BEFORE_WORKER_FLAGS)
@@ -147,6 +202,14 @@ static bool apply(struct vkf_options *options, int option, const char *word)
         return parse_number("--grace", optarg, 0, MOST_SECONDS, &options->grace_seconds);
     case READY_FD:
         return set_ready_fd(options, optarg);
+    case DEVICE:
+        return add_devices(options->worker.devices, optarg);
+    case METRICS:
+        return set_metrics(options, optarg);
+    case HEALTH_INTERVAL:
+        return parse_number("--health-interval", optarg, 1, MOST_SECONDS, &options->health_seconds);
+    case LOG_FORMAT:
+        return set_log_format(options, optarg);
     case ':':
         vkf_error("%s needs a value. Try `vkferryd --help`.", word);
         return false;
@@ -164,7 +227,7 @@ static bool check_tokens(const struct vkf_options *options)
         has_tls |= options->addresses[i].scheme == VKF_SCHEME_TLS;
     if (has_tls && !options->token_file)
         vkf_error("tls:// needs --token-file. `vkferry token FILE` makes one.");
-    if (!has_tls && options->token_file)
+    if (!has_tls && options->token_file && options->passed.count == 0)
         vkf_warn("--token-file guards tls:// addresses alone, and none is given");
     return !has_tls || options->token_file;
 }
@@ -177,9 +240,12 @@ enum vkf_options_result vkf_options_parse(struct vkf_options *options, int argc,
         .max_handshakes = DEFAULT_MAX_HANDSHAKES,
         .worker = {.handshake_seconds = DEFAULT_HANDSHAKE_SECONDS, .resume_seconds = DEFAULT_RESUME_SECONDS},
         .grace_seconds = DEFAULT_GRACE_SECONDS,
+        .health_seconds = DEFAULT_HEALTH_SECONDS,
         .ready_fd = -1,
     };
     options->worker.limits = vkf_default_limits();
+
+    bool lists = false;
     for (;;) {
         const char *word = argv[optind];
         int option = getopt_long(argc, argv, "+:h", long_options, NULL);
@@ -195,12 +261,15 @@ enum vkf_options_result vkf_options_parse(struct vkf_options *options, int argc,
             puts("vkferryd " VKF_VERSION);
             return VKF_OPTIONS_ANSWERED;
         }
-        if (!apply(options, option, word))
+        lists |= option == LIST_DEVICES;
+        if (option != LIST_DEVICES && !apply(options, option, word))
             return VKF_OPTIONS_INVALID;
     }
     if (optind < argc) {
         vkf_error("unexpected argument \"%s\"; an address goes after --listen", argv[optind]);
         return VKF_OPTIONS_INVALID;
     }
-    return check_tokens(options) ? VKF_OPTIONS_SERVE : VKF_OPTIONS_INVALID;
+    if (lists)
+        return VKF_OPTIONS_LIST_DEVICES;
+    return vkf_systemd_init(&options->passed) && check_tokens(options) ? VKF_OPTIONS_SERVE : VKF_OPTIONS_INVALID;
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "protocol/status/inquiry.h"
 #include "vkferry/macros.h"
 
 #define STRANGER "the peer does not speak vkferry's protocol"
@@ -20,6 +21,8 @@ static struct vkf_routing route_plain(const uint8_t *bytes, size_t size)
 {
     struct vkf_opening opening;
 
+    if (vkf_is_inquiry(bytes, size))
+        return (struct vkf_routing){.progress = VKF_DONE, .route.inquiry = true};
     if (bytes[0] == VKF_TLS_HANDSHAKE_RECORD)
         return refuse("the client speaks TLS to a plain TCP port", 0);
     if (!vkf_begins_with_magic(bytes, VKF_MIN(size, (size_t)VKF_MAGIC_SIZE - 1)))
@@ -37,7 +40,7 @@ static struct vkf_routing route_tls(const uint8_t *bytes, size_t size, struct vk
 {
     struct vkf_routing routing = {.progress = VKF_DONE};
 
-    if (vkf_begins_with_magic(bytes, size))
+    if (vkf_begins_with_magic(bytes, size) || vkf_is_inquiry(bytes, size))
         return refuse("this port serves TLS, not plain TCP. Use tls:// and set VKFERRY_TOKEN_FILE.", 0);
     if (bytes[0] != VKF_TLS_HANDSHAKE_RECORD)
         return refuse(STRANGER, VKF_ALERT_HANDSHAKE);

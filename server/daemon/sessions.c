@@ -10,61 +10,54 @@
 #include <unistd.h>
 
 #include "protocol/support/log.h"
-#include "server/daemon/worker_main.h"
+#include "server/daemon/spawn.h"
 #include "server/worker/notes.h"
-
-struct vkf_session {
-    uv_process_t process;
-    uv_poll_t notes;
-    int control;
-    struct vkf_sessions *owner;
-    struct vkf_list node;
-    uint64_t number;
-    enum vkf_scheme scheme;
-    struct vkf_tenant tenant;
-    struct vkf_session_id id;
-    bool admitted; /* it takes one of the places */
-    bool killed_by_daemon;
-};
-
-static struct vkf_session *session_at(struct vkf_list *node)
-{
-    return VKF_CONTAINER_OF(node, struct vkf_session, node);
-}
 
 static void destroy_session(uv_handle_t *notes)
 {
-    struct vkf_session *session = VKF_CONTAINER_OF(notes, struct vkf_session, notes);
+    struct vkf_daemon_session *session = VKF_CONTAINER_OF(notes, struct vkf_daemon_session, notes);
 
     close(session->control);
+    vkf_account_finish(&session->account);
     free(session);
 }
 
 static void close_notes(uv_handle_t *process)
 {
-    uv_close((uv_handle_t *)&VKF_CONTAINER_OF(process, struct vkf_session, process)->notes, destroy_session);
+    uv_close((uv_handle_t *)&VKF_CONTAINER_OF(process, struct vkf_daemon_session, process)->notes, destroy_session);
 }
 
 /* A worker that exits has given its own reason. */
-static void log_end(const struct vkf_session *session, int64_t status, int signal_number)
+static enum vkf_ending log_end(const struct vkf_daemon_session *session, int64_t status, int signal_number)
 {
     const char *name = sigabbrev_np(signal_number);
 
-    if (!signal_number)
-        vkf_info("session %" PRIu64 ": ended with status %" PRId64, session->number, status);
-    else if (session->killed_by_daemon && signal_number == SIGKILL)
-        vkf_info("session %" PRIu64 ": ended by the daemon", session->number);
-    else
-        vkf_error("session %" PRIu64 ": the worker died of SIG%s (%s)", session->number, name ? name : "RT",
+    if (!signal_number) {
+        vkf_log_about(session->number, VKF_LOG_INFO,
+                      "ended with status %" PRId64 " after %.1f s, with %" PRIu64 " bytes received and %" PRIu64
+                      " sent",
+                      status, (double)(uv_now(session->owner->loop) - session->started_at) / 1000,
+                      session->account.counters[VKF_BYTES_RECEIVED], session->account.counters[VKF_BYTES_SENT]);
+        return status == 0 ? VKF_ENDING_CLOSED : VKF_ENDING_FAILED;
+    }
+    if (session->killed_by_daemon && signal_number == SIGKILL) {
+        vkf_log_about(session->number, VKF_LOG_INFO, "ended by the daemon");
+        return VKF_ENDING_STOPPED;
+    }
+    vkf_log_about(session->number, VKF_LOG_ERROR, "the worker died of SIG%s (%s)", name ? name : "RT",
                   strsignal(signal_number));
+    return VKF_ENDING_CRASHED;
 }
 
 static void on_worker_exit(uv_process_t *process, int64_t status, int signal_number)
 {
-    struct vkf_session *session = VKF_CONTAINER_OF(process, struct vkf_session, process);
+    struct vkf_daemon_session *session = VKF_CONTAINER_OF(process, struct vkf_daemon_session, process);
     struct vkf_sessions *sessions = session->owner;
 
-    log_end(session, status, signal_number);
+    vkf_account_update(&session->account, &sessions->ledger);
+    const enum vkf_ending ending = log_end(session, status, signal_number);
+    sessions->ledger.endings[ending] += session->admitted;
+    sessions->ledger.crashes += ending == VKF_ENDING_CRASHED;
     vkf_list_remove(&session->node);
     uv_poll_stop(&session->notes);
     uv_close((uv_handle_t *)process, close_notes);
@@ -73,38 +66,10 @@ static void on_worker_exit(uv_process_t *process, int64_t status, int signal_num
         sessions->on_last_ended(sessions);
 }
 
-static void kill_worker(struct vkf_session *session)
+static void kill_worker(struct vkf_daemon_session *session)
 {
     session->killed_by_daemon = true;
     uv_process_kill(&session->process, SIGKILL);
-}
-
-static int spawn_worker(struct vkf_session *session, int client_socket, int control)
-{
-    char number[24];
-    char daemon_pid[24];
-
-    snprintf(number, sizeof number, "%" PRIu64, session->number);
-    snprintf(daemon_pid, sizeof daemon_pid, "%d", getpid());
-
-    uv_stdio_container_t descriptors[] = {
-        [STDIN_FILENO] = {.flags = UV_IGNORE},
-        [STDOUT_FILENO] = {.flags = UV_INHERIT_FD, .data.fd = STDOUT_FILENO},
-        [STDERR_FILENO] = {.flags = UV_INHERIT_FD, .data.fd = STDERR_FILENO},
-        [VKF_WORKER_SOCKET] = {.flags = UV_INHERIT_FD, .data.fd = client_socket},
-        [VKF_WORKER_CONTROL] = {.flags = UV_INHERIT_FD, .data.fd = control},
-    };
-    const uv_process_options_t options = {
-        /* This is the running program even after an upgrade has replaced its file. */
-        .file = "/proc/self/exe",
-        .args = (char *[]){"vkferryd", VKF_WORKER_ARGUMENT, number, daemon_pid, NULL},
-        /* Out of the terminal's reach, so that Ctrl-C starts the grace period and ends no session. */
-        .flags = UV_PROCESS_DETACHED,
-        .stdio = descriptors,
-        .stdio_count = VKF_COUNT(descriptors),
-        .exit_cb = on_worker_exit,
-    };
-    return uv_spawn(session->owner->loop, &session->process, &options);
 }
 
 static bool has_room(struct vkf_sessions *sessions, const struct vkf_tenant *tenant, char reason[VKF_REASON_SIZE])
@@ -113,34 +78,39 @@ static bool has_room(struct vkf_sessions *sessions, const struct vkf_tenant *ten
     uint32_t own = 0;
 
     vkf_list_for_each (node, &sessions->open) {
-        all += session_at(node)->admitted;
-        own += session_at(node)->admitted && strcmp(session_at(node)->tenant.key, tenant->key) == 0;
+        all += vkf_session_at(node)->admitted;
+        own += vkf_session_at(node)->admitted && strcmp(vkf_session_at(node)->tenant.key, tenant->key) == 0;
     }
-    if (sessions->draining)
-        snprintf(reason, VKF_REASON_SIZE, "it is stopping, and takes no new sessions");
-    else if (all >= sessions->options->max_sessions)
+    if (sessions->draining) {
+        snprintf(reason, VKF_REASON_SIZE, VKF_STOPPING);
+        sessions->ledger.refusals[VKF_REFUSAL_DRAINING]++;
+    } else if (all >= sessions->options->max_sessions) {
         snprintf(reason, VKF_REASON_SIZE, "--max-sessions is %u and that many are open", all);
-    else if (own >= sessions->options->max_tenant_sessions)
+        sessions->ledger.refusals[VKF_REFUSAL_FULL]++;
+    } else if (own >= sessions->options->max_tenant_sessions) {
         snprintf(reason, VKF_REASON_SIZE, "--max-tenant-sessions is %u and %s has that many open", own, tenant->name);
-    else
+        sessions->ledger.refusals[VKF_REFUSAL_TENANT_FULL]++;
+    } else {
         return true;
+    }
     vkf_log(sessions->said_full ? VKF_LOG_INFO : VKF_LOG_WARN, "turning clients away: %s", reason);
     sessions->said_full = true;
     return false;
 }
 
-static void admit(struct vkf_session *session)
+static void admit(struct vkf_daemon_session *session)
 {
     session->admitted = true;
     vkf_note_send(session->control, VKF_NOTE_ADMITTED, NULL, -1);
-    vkf_info("session %" PRIu64 ": started as process %d for %s", session->number, session->process.pid,
-             session->tenant.name);
+    session->owner->ledger.started++;
+    vkf_log_about(session->number, VKF_LOG_INFO, "started as process %d for %s, from %s%s%s", session->process.pid,
+                  session->tenant.name, session->client, *session->id_text ? ", with the id " : "", session->id_text);
 }
 
 /* A worker has this one thing to say, so one that its client has subverted cannot keep the loop busy. */
 static void on_note(uv_poll_t *notes, VKF_UNUSED int status, VKF_UNUSED int events)
 {
-    struct vkf_session *session = VKF_CONTAINER_OF(notes, struct vkf_session, notes);
+    struct vkf_daemon_session *session = VKF_CONTAINER_OF(notes, struct vkf_daemon_session, notes);
     struct vkf_note note;
     char reason[VKF_REASON_SIZE];
 
@@ -155,14 +125,14 @@ static void on_note(uv_poll_t *notes, VKF_UNUSED int status, VKF_UNUSED int even
 
 /* A recorded ClientHello is enough to start a worker. The oldest makes way, since a real client is done in no time, and
  * of the newcomer's own tenant if there is one. */
-static void bound_handshakes(struct vkf_sessions *sessions, const struct vkf_session *newcomer)
+static void bound_handshakes(struct vkf_sessions *sessions, const struct vkf_daemon_session *newcomer)
 {
-    struct vkf_session *oldest = NULL;
-    struct vkf_session *oldest_own = NULL;
+    struct vkf_daemon_session *oldest = NULL;
+    struct vkf_daemon_session *oldest_own = NULL;
     uint32_t count = 0;
 
     vkf_list_for_each (node, &sessions->open) {
-        struct vkf_session *session = session_at(node);
+        struct vkf_daemon_session *session = vkf_session_at(node);
         if (session->admitted || session->killed_by_daemon || session == newcomer)
             continue;
         if (count++ == 0)
@@ -174,20 +144,30 @@ static void bound_handshakes(struct vkf_sessions *sessions, const struct vkf_ses
         kill_worker(oldest_own ? oldest_own : oldest);
 }
 
-static void send_settings(const struct vkf_session *session, const struct vkf_client *client)
+static int spawn_worker(struct vkf_daemon_session *session, const struct vkf_client *client, const int control[2])
 {
     struct vkf_worker_settings settings = session->owner->options->worker;
+    char number[24];
+    const struct vkf_spawn spawn = {
+        number,        &settings, client->socket, vkf_account_init(&session->account), {control[0], control[1]},
+        on_worker_exit};
 
+    snprintf(number, sizeof number, "%" PRIu64, session->number);
     settings.tenant = client->tenant;
     settings.scheme = client->scheme;
+    settings.has_tally = spawn.tally >= 0;
     if (client->route.key)
         settings.key = *client->route.key;
-    send(session->control, &settings, sizeof settings, MSG_DONTWAIT);
+
+    const int result = vkf_spawn_worker(session->owner->loop, &session->process, &spawn);
     explicit_bzero(&settings.key, sizeof settings.key);
+    if (spawn.tally >= 0)
+        close(spawn.tally);
+    return result;
 }
 
 /* Returns 0, or a libuv error after disposing of the session. */
-static int start_worker(struct vkf_session *session, const struct vkf_client *client)
+static int start_worker(struct vkf_daemon_session *session, const struct vkf_client *client)
 {
     int ends[] = {-1, -1};
     int result = socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends)
@@ -195,16 +175,33 @@ static int start_worker(struct vkf_session *session, const struct vkf_client *cl
                      : uv_poll_init(session->owner->loop, &session->notes, ends[0]);
 
     session->control = ends[0];
-    if (result == 0) {
-        send_settings(session, client);
-        result = spawn_worker(session, client->socket, ends[1]);
-        if (result < 0)
-            uv_close((uv_handle_t *)&session->process, close_notes);
-    } else {
+    if (result < 0) {
+        close(ends[1]);
         destroy_session((uv_handle_t *)&session->notes);
+        return result;
     }
-    close(ends[1]);
+    result = spawn_worker(session, client, ends);
+    if (result < 0)
+        uv_close((uv_handle_t *)&session->process, close_notes);
     return result;
+}
+
+static struct vkf_daemon_session *create_session(struct vkf_sessions *sessions, const struct vkf_client *client)
+{
+    struct vkf_daemon_session *session = malloc(sizeof *session);
+    if (!session)
+        return NULL;
+
+    *session = (struct vkf_daemon_session){.owner = sessions,
+                                           .number = sessions->last_number,
+                                           .started_at = uv_now(sessions->loop),
+                                           .scheme = client->scheme,
+                                           .tenant = client->tenant,
+                                           .id = client->route.session};
+    vkf_peer_name(client->socket, session->client);
+    for (size_t i = 0; vkf_scheme_is_resumable(client->scheme) && i < sizeof session->id.bytes; i++)
+        sprintf(session->id_text + 2 * i, "%02x", session->id.bytes[i]);
+    return session;
 }
 
 bool vkf_sessions_start(struct vkf_sessions *sessions, const struct vkf_client *client, char reason[VKF_REASON_SIZE])
@@ -215,18 +212,12 @@ bool vkf_sessions_start(struct vkf_sessions *sessions, const struct vkf_client *
         return false;
 
     const uint64_t number = ++sessions->last_number;
-    struct vkf_session *session = malloc(sizeof *session);
-    if (session)
-        *session = (struct vkf_session){.owner = sessions,
-                                        .number = number,
-                                        .scheme = client->scheme,
-                                        .tenant = client->tenant,
-                                        .id = client->route.session};
-
+    struct vkf_daemon_session *session = create_session(sessions, client);
     const int result = session ? start_worker(session, client) : UV_ENOMEM;
     if (result != 0) {
         snprintf(reason, VKF_REASON_SIZE, "cannot start a worker: %s", uv_strerror(result));
-        vkf_error("session %" PRIu64 ": %s", number, reason);
+        vkf_log_about(number, VKF_LOG_ERROR, "%s", reason);
+        sessions->ledger.refusals[VKF_REFUSAL_NO_WORKER]++;
         return false;
     }
     vkf_list_append(&sessions->open, &session->node);
@@ -240,7 +231,7 @@ bool vkf_sessions_start(struct vkf_sessions *sessions, const struct vkf_client *
     return true;
 }
 
-static bool is_named_by(const struct vkf_session *session, const struct vkf_client *client)
+static bool is_named_by(const struct vkf_daemon_session *session, const struct vkf_client *client)
 {
     return vkf_scheme_is_resumable(client->scheme) && session->scheme == client->scheme &&
            memcmp(&session->id, &client->route.session, sizeof session->id) == 0 &&
@@ -251,16 +242,24 @@ bool vkf_sessions_resume(struct vkf_sessions *sessions, const struct vkf_client 
 {
     /* A worker that has only fallen behind still has its session, and the client will try again. */
     vkf_list_for_each (node, &sessions->open) {
-        if (is_named_by(session_at(node), client) &&
-            (vkf_note_send(session_at(node)->control, VKF_NOTE_CONNECTION, NULL, client->socket) ||
-             (errno != EPIPE && errno != ECONNRESET)))
+        if (is_named_by(vkf_session_at(node), client) &&
+            (vkf_note_send(vkf_session_at(node)->control, VKF_NOTE_CONNECTION, NULL, client->socket) ||
+             (errno != EPIPE && errno != ECONNRESET))) {
+            sessions->ledger.reconnections++;
             return true;
+        }
     }
     return false;
+}
+
+void vkf_sessions_update(struct vkf_sessions *sessions)
+{
+    vkf_list_for_each (node, &sessions->open)
+        vkf_account_update(&vkf_session_at(node)->account, &sessions->ledger);
 }
 
 void vkf_sessions_kill(struct vkf_sessions *sessions)
 {
     vkf_list_for_each (node, &sessions->open)
-        kill_worker(session_at(node));
+        kill_worker(vkf_session_at(node));
 }

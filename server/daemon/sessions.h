@@ -5,13 +5,33 @@
 #include <uv.h>
 
 #include "protocol/support/list.h"
+#include "server/daemon/ledger.h"
 #include "server/daemon/options.h"
+#include "server/daemon/peer.h"
 
 struct vkf_client {
     int socket;
     enum vkf_scheme scheme;
     struct vkf_tenant tenant;
     struct vkf_route route; /* over TCP and TLS */
+};
+
+struct vkf_daemon_session {
+    uv_process_t process;
+    uv_poll_t notes;
+    int control;
+    struct vkf_sessions *owner;
+    struct vkf_list node;
+    uint64_t number;
+    uint64_t started_at; /* on the loop's clock */
+    enum vkf_scheme scheme;
+    struct vkf_tenant tenant;
+    char client[VKF_PEER_NAME_SIZE];
+    struct vkf_session_id id;
+    char id_text[2 * sizeof(struct vkf_session_id) + 1]; /* empty where the scheme has no ids */
+    struct vkf_account account;
+    bool admitted; /* it takes one of the places */
+    bool killed_by_daemon;
 };
 
 /* The owner sets the first three members, zeroes the rest and initialises the list. */
@@ -25,7 +45,16 @@ struct vkf_sessions {
     uint64_t last_number;
     bool draining; /* the owner sets this, and no more clients are admitted */
     bool said_full;
+    struct vkf_ledger ledger;
 };
+
+static inline struct vkf_daemon_session *vkf_session_at(struct vkf_list *node)
+{
+    return VKF_CONTAINER_OF(node, struct vkf_daemon_session, node);
+}
+
+/* Brings every session's account, and so the ledger, up to date. */
+void vkf_sessions_update(struct vkf_sessions *sessions);
 
 /* In both, the caller keeps the client's socket, and closes it. */
 

@@ -6,6 +6,7 @@
 
 #include "protocol/stream/token.h"
 #include "protocol/transport/vsock.h"
+#include "server/daemon/peer.h"
 #include "vkferry/macros.h"
 
 struct holder {
@@ -100,8 +101,7 @@ struct vkf_tenant vkf_tenant_of_socket(int socket)
 
     if (vkf_vsock_peer(socket, &cid))
         return numbered("cid", "CID", cid);
-    /* Sockets that carry no credentials answer with an id of -1. */
-    if (getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) == 0 && peer.uid != (uid_t)-1)
+    if (vkf_peer_credentials(socket, &peer))
         return numbered("uid", "user", peer.uid);
     return (struct vkf_tenant){.key = "anonymous", .name = "anonymous"};
 }

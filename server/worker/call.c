@@ -100,6 +100,7 @@ static void decode(struct vkf_call *call, const struct vkf_message *message)
     call->named.count = call->made.count = 0;
     call->replaying = false;
     if (call->tag) {
+        vkf_tally_count(call->session->tally, VKF_ROUND_TRIPS);
         vkf_put_start(&call->reply, VKF_MESSAGE_REPLY);
         vkf_put_u32(&call->reply, call->tag);
     }

@@ -111,6 +111,7 @@ static VkResult retire(struct vkf_worker_queue *queue, struct vkf_ticket *ticket
     vkf_list_append(&queue->spare, &ticket->node);
     pthread_mutex_unlock(&queue->lock);
     pthread_cond_signal(&queue->has_finished);
+    vkf_tally_count(queue->device->session->tally, VKF_SUBMISSIONS);
     report_reached(queue, serial);
     return result;
 }

@@ -1,6 +1,7 @@
 /* Creating and destroying devices, and the calls that go for any object under one. */
 #include "server/worker/device.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "generated/serve.h"
@@ -34,6 +35,15 @@ static bool add_own_extension(struct vkf_call *call, VkDeviceCreateInfo *info)
     names[info->enabledExtensionCount++] = VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME;
     info->ppEnabledExtensionNames = names;
     return true;
+}
+
+static void tally_name(const struct vkf_call *call)
+{
+    const struct vkf_worker_physical_device *physical = call->target->state;
+    VkPhysicalDeviceProperties properties;
+
+    call->vk->GetPhysicalDeviceProperties(physical->handle, &properties);
+    snprintf(call->session->tally->device, VKF_TALLY_NAME_SIZE, "%.*s", VKF_TALLY_NAME_SIZE - 1, properties.deviceName);
 }
 
 VkResult vkf_serve_CreateDevice(struct vkf_call *call, struct vkf_args_CreateDevice *args)
@@ -77,6 +87,7 @@ VkResult vkf_serve_CreateDevice(struct vkf_call *call, struct vkf_args_CreateDev
     entry->vk = &device->vk;
     entry->dies_with_parent = true;
     call->session->device_count++;
+    tally_name(call);
     vkf_sharing_probe(device);
     vkf_memory_grant(device);
     return VK_SUCCESS;

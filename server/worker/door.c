@@ -29,11 +29,6 @@ static struct {
     struct vkf_note verdict;
 } door;
 
-static const struct vkf_key *find_own_key(const void *key, const char *fingerprint)
-{
-    return strcmp(((const struct vkf_key *)key)->fingerprint, fingerprint) == 0 ? key : NULL;
-}
-
 /* A free place has a deadline of 0, so it goes ahead of the oldest. */
 static void add_caller(int socket)
 {
@@ -48,7 +43,7 @@ static void add_caller(int socket)
         (struct caller){.wire.socket = socket, .deadline = vkf_deadline(VKF_SECONDS(door.settings->handshake_seconds))};
     if (door.settings->scheme != VKF_SCHEME_TLS)
         return;
-    caller->wire.tls = vkf_tls_create_server((struct vkf_keyring){find_own_key, &door.settings->key});
+    caller->wire.tls = vkf_tls_create_server(vkf_keyring_of(&door.settings->key));
     if (!caller->wire.tls)
         caller->deadline = 1;
 }

@@ -1,11 +1,14 @@
 #include "server/worker/greeting.h"
 
+#include <stdio.h>
+
 #include "protocol/codec/chain_limit.h"
 #include "protocol/link/control.h"
 #include "protocol/link/ring.h"
 #include "protocol/support/log.h"
 #include "protocol/support/system.h"
 #include "server/worker/description.h"
+#include "server/worker/selection.h"
 #include "server/worker/sharing.h"
 
 static bool create_instance(struct vkf_session *session, const Vkf__Hello *hello)
@@ -37,45 +40,35 @@ static bool create_instance(struct vkf_session *session, const Vkf__Hello *hello
     VkInstance instance;
     VkResult result = vkCreateInstance(&info, NULL, &instance);
     if (result != VK_SUCCESS)
-        return vkf_session_fail(session, "no Vulkan driver starts on the server (%s). Does vulkaninfo run there?",
-                                vkf_result_name(result));
+        return vkf_session_fail(session, VKF_NO_DRIVER, vkf_result_name(result));
     session->instance = instance;
     vkf_dispatch_load_instance(&session->vk, instance);
     return true;
 }
 
-static bool can_serve(struct vkf_session *session, VkPhysicalDevice handle)
+static bool find_devices(struct vkf_session *session, const char *wanted)
 {
-    VkPhysicalDeviceProperties properties;
+    struct vkf_candidates chosen;
+    char cause[VKF_SELECTION_CAUSE_SIZE];
 
-    session->vk.GetPhysicalDeviceProperties(handle, &properties);
-    return properties.apiVersion >= VK_API_VERSION_1_1 &&
-           strncmp(properties.deviceName, "vkferry", strlen("vkferry")) != 0;
-}
+    if (!vkf_candidates_find_served(&chosen, &session->vk, session->instance, session->settings->devices, cause))
+        return vkf_session_fail(session, "%s%s", chosen.count ? "--device: " : "", cause);
+    if (!vkf_candidates_select(&chosen, wanted, cause))
+        return vkf_session_fail(session, "VKFERRY_DEVICE: %s", cause);
 
-static bool find_devices(struct vkf_session *session)
-{
-    VkPhysicalDevice handles[VKF_MAX_PHYSICAL_DEVICES];
-    uint32_t count = VKF_COUNT(handles);
-
-    if (session->vk.EnumeratePhysicalDevices(session->instance, &count, handles) < 0)
-        count = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        if (!can_serve(session, handles[i]))
-            continue;
+    for (uint32_t i = 0; i < chosen.count; i++) {
         struct vkf_worker_physical_device *device = &session->physical_devices[session->physical_device_count++];
         const char *error;
         struct vkf_entry *entry =
             vkf_table_add(&session->table, session->physical_device_count, VK_OBJECT_TYPE_PHYSICAL_DEVICE, &error);
         if (!entry)
             return vkf_session_fail(session, "%s", error);
-        device->handle = handles[i];
-        entry->handle = (uintptr_t)handles[i];
+        device->handle = chosen.items[i].handle;
+        entry->handle = (uintptr_t)device->handle;
         entry->vk = &session->vk;
         entry->state = device;
     }
-    return session->physical_device_count ||
-           vkf_session_fail(session, "the server has no Vulkan 1.1 device. Does vulkaninfo list one there?");
+    return true;
 }
 
 static void send_welcome(struct vkf_session *session, const Vkf__Hello *hello, uint32_t version)
@@ -118,9 +111,12 @@ static void answer(struct vkf_session *session, const Vkf__Hello *hello)
                          VKF_NEWEST_VERSION);
         return;
     }
-    vkf_info("serving \"%.100s\" with protocol %u", hello->application, version);
+    vkf_info("serving %.100s (\"%.100s\") with protocol %u", hello->program, hello->application, version);
+    snprintf(session->tally->program, VKF_TALLY_NAME_SIZE, "%s", hello->program);
+    snprintf(session->tally->application, VKF_TALLY_NAME_SIZE, "%s", hello->application);
+    vkf_tally_count(session->tally, VKF_ROUND_TRIPS);
     vkf_sharing_take_file(session, hello->memory_file);
-    if (create_instance(session, hello) && find_devices(session))
+    if (create_instance(session, hello) && find_devices(session, hello->devices))
         send_welcome(session, hello, version);
 }
 

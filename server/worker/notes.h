@@ -13,6 +13,9 @@ enum vkf_note_type {
     VKF_NOTE_REFUSED, /* with the reason */
     /* With a socket that nobody has read from, whose peer names this session. */
     VKF_NOTE_CONNECTION,
+    /* From a survey: the name of a device that works, or what is wrong. */
+    VKF_NOTE_DEVICE,
+    VKF_NOTE_FAULT,
 };
 
 struct vkf_note {

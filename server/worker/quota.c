@@ -92,6 +92,7 @@ bool vkf_quota_charge(struct vkf_worker_device *device, uint32_t heap, uint64_t 
     /* Drivers let programs go beyond a heap, and programs count on it, so its size is no limit by itself. */
     if (!limit || size <= less(room, physical->allocated[heap])) {
         physical->allocated[heap] += size;
+        device->session->tally->device_memory += size;
         return true;
     }
     if (!physical->heaps[heap].has_refused)
@@ -104,4 +105,5 @@ bool vkf_quota_charge(struct vkf_worker_device *device, uint32_t heap, uint64_t 
 void vkf_quota_release(struct vkf_worker_device *device, uint32_t heap, uint64_t size)
 {
     device->physical->allocated[heap] -= size;
+    device->session->tally->device_memory -= size;
 }

@@ -8,6 +8,32 @@
 #include "protocol/link/control.h"
 #include "protocol/support/log.h"
 
+bool vkf_session_init(struct vkf_session *session, int socket, const struct vkf_worker_settings *settings,
+                      struct vkf_tally *tally)
+{
+    session->settings = settings;
+    session->tally = tally;
+    session->spin = VKF_SPIN_INIT;
+    pthread_mutex_init(&session->download_lock, NULL);
+    vkf_table_init(&session->table);
+    return vkf_channel_init(&session->channel, socket);
+}
+
+static uint64_t total_of(const struct vkf_traffic *traffic)
+{
+    uint64_t total = 0;
+
+    for (size_t kind = 0; kind < VKF_KIND_COUNT; kind++)
+        total += traffic->wire[kind];
+    return total;
+}
+
+void vkf_session_tally_traffic(struct vkf_session *session)
+{
+    session->tally->counters[VKF_BYTES_RECEIVED] = total_of(&session->channel.receiver.traffic);
+    session->tally->counters[VKF_BYTES_SENT] = total_of(&session->channel.sender.traffic);
+}
+
 bool vkf_session_fail(struct vkf_session *session, const char *format, ...)
 {
     if (atomic_exchange(&session->failed, true))

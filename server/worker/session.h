@@ -9,6 +9,7 @@
 #include "server/worker/pool.h"
 #include "server/worker/settings.h"
 #include "server/worker/table.h"
+#include "server/worker/tally.h"
 
 struct vkf_worker_physical_device {
     VkPhysicalDevice handle;
@@ -26,6 +27,7 @@ struct vkf_worker_physical_device {
 
 struct vkf_session {
     const struct vkf_worker_settings *settings;
+    struct vkf_tally *tally;
     struct vkf_channel channel;
     atomic_bool failed;
     int failure_event; /* an eventfd, readable once it has */
@@ -52,6 +54,13 @@ struct vkf_session {
     struct vkf_writer download_buffer;
     uint8_t *bounce; /* VKF_MEMORY_CHUNK bytes, or NULL until needed */
 };
+
+/* Sets up all of a zeroed session but its pool and its failure event. Takes the socket. Both pointers must last. */
+bool vkf_session_init(struct vkf_session *session, int socket, const struct vkf_worker_settings *settings,
+                      struct vkf_tally *tally);
+
+/* Copies the channel's byte counts to the tally. Any thread may call. */
+void vkf_session_tally_traffic(struct vkf_session *session);
 
 /* Ends the session, and tells the log and the client why. Any thread may call. Always returns false. */
 bool vkf_session_fail(struct vkf_session *session, const char *format, ...) VKF_PRINTF(2);

@@ -6,7 +6,7 @@
 #include "server/confine/confine.h"
 #include "server/worker/session_limits.h"
 
-enum { VKF_TENANT_KEY_SIZE = 48, VKF_TENANT_NAME_SIZE = 64 };
+enum { VKF_TENANT_KEY_SIZE = 48, VKF_TENANT_NAME_SIZE = 64, VKF_SELECTION_SIZE = 4096 };
 
 /* Whom a session belongs to. Neither text is secret. */
 struct vkf_tenant {
@@ -24,4 +24,7 @@ struct vkf_worker_settings {
     uint32_t handshake_seconds, resume_seconds;
     struct vkf_limits limits;
     bool unscrubbed; /* new device memory is left as the driver hands it out */
+    bool logs_json;
+    bool has_tally;
+    char devices[VKF_SELECTION_SIZE]; /* as vkf_candidates_select() takes them */
 };

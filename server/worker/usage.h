@@ -5,7 +5,8 @@
 
 enum { VKF_USAGE_INTERVAL_MS = 200 };
 
-/* Fails the session if the process is past one. For one thread. */
+/* Both put the memory into the tally. The second also fails the session if it is past a limit. For one thread. */
+void vkf_usage_note(struct vkf_session *session, int file);
 void vkf_usage_check(struct vkf_session *session, int file);
 
 /* The file for that, or -1. It is opened at the start, since the session may use up the descriptors. */

@@ -26,10 +26,13 @@ static void *watch(void *argument)
                             {.fd = session->failure_event, .events = POLLIN}};
     const int status = vkf_usage_open();
 
+    vkf_usage_note(session, status);
     while (poll(ends, VKF_COUNT(ends), VKF_USAGE_INTERVAL_MS) <= 0) {
         vkf_heap_trim();
         vkf_usage_check(session, status);
+        vkf_session_tally_traffic(session);
     }
+    vkf_session_tally_traffic(session);
     sleep(GRACE_SECONDS);
     _exit(session->failed ? EXIT_FAILURE : EXIT_SUCCESS);
 }
@@ -47,17 +50,15 @@ static void serve(struct vkf_session *session)
     }
 }
 
-int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings, const char *refusal)
+int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings, struct vkf_tally *tally,
+                   const char *refusal)
 {
-    static struct vkf_session session = {.download_lock = PTHREAD_MUTEX_INITIALIZER};
+    static struct vkf_session session;
     pthread_t watcher;
 
-    session.settings = settings;
-    vkf_table_init(&session.table);
-    session.spin = VKF_SPIN_INIT;
     vkf_pool_init(&session.pool);
     session.failure_event = eventfd(0, EFD_CLOEXEC);
-    if (!vkf_channel_init(&session.channel, client_socket) || session.failure_event < 0 ||
+    if (!vkf_session_init(&session, client_socket, settings, tally) || session.failure_event < 0 ||
         (vkf_scheme_is_resumable(settings->scheme) && !vkf_door_open(&session.channel)) ||
         !vkf_thread_start(&watcher, "vkferryd-watch", watch, &session)) {
         vkf_error("cannot start: %s", strerror(errno));
@@ -69,7 +70,9 @@ int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings
         vkf_session_fail(&session, "%s", refusal);
     else
         vkf_greet(&session);
+    vkf_session_tally_traffic(&session);
     serve(&session);
+    vkf_session_tally_traffic(&session);
     if (!session.channel.ended)
         vkf_session_fail(&session, "cannot serve the client: %s", vkf_channel_error(&session.channel));
 

@@ -32,7 +32,7 @@ static struct run start_run(const struct vkf_prefix *prefix, const char *const *
                           .environment = environment,
                       });
     run.address = vkf_rig_process_await_line(&run.process, "server ");
-    run.client = vkf_probe_connect(run.address);
+    run.client = vkf_probe_call(run.address);
     run.folder = dirname(run.address + strlen("unix:"));
     assert_int_equal(getsockopt(run.client, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}), 0);
     run.daemon = peer.pid;

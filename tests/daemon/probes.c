@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "protocol/link/frame.h"
 #include "protocol/stream/wire.h"
 #include "protocol/transport/connect.h"
 
@@ -31,8 +32,10 @@ int vkf_probe_call(const char *address)
     struct vkf_wire wire = {.socket = vkf_probe_connect(address)};
     struct vkf_opening opening = {.session = {{++count}}, .attempt = 1, .fresh = 1};
 
-    if (strncmp(address, "unix:", strlen("unix:")) == 0)
+    if (strncmp(address, "unix:", strlen("unix:")) == 0) {
+        assert_int_equal(write(wire.socket, VKF_PREAMBLE, sizeof VKF_PREAMBLE), sizeof VKF_PREAMBLE);
         return wire.socket;
+    }
     vkf_wire_ports(&wire, &opening.client_port, &opening.server_port);
     vkf_opening_sign(&opening, (uint8_t[VKF_SIPHASH_KEY_SIZE]){0});
     assert_int_equal(vkf_wire_write(&wire, &(struct iovec){&opening, sizeof opening}, 1), sizeof opening);

@@ -18,7 +18,7 @@ struct vkf_probe_session {
 
 int vkf_probe_connect(const char *address);
 
-/* The same, but a plain TCP connection also gets the opening of a new session. */
+/* The same, and sends what begins a new session: the opening over plain TCP, or else the preamble. */
 int vkf_probe_call(const char *address);
 
 /* Returns once the worker has set itself up. */

@@ -14,6 +14,7 @@
 #include "tests/fuzz/stream.h"
 
 static struct vkf_session session;
+static struct vkf_tally tally;
 static struct vkf_call scratch;
 
 /* The pool's threads last as long as the process, so it stays as it is. */
@@ -34,12 +35,8 @@ struct vkf_session *fuzz_worker_open(int socket)
     if (!session.pool.cores)
         vkf_pool_init(&session.pool);
     clear_session();
-    session.settings = &settings;
     session.failure_event = -1;
-    session.spin = VKF_SPIN_INIT;
-    pthread_mutex_init(&session.download_lock, NULL);
-    vkf_table_init(&session.table);
-    fuzz_require(vkf_channel_init(&session.channel, socket));
+    fuzz_require(vkf_session_init(&session, socket, &settings, &tally));
     return &session;
 }
 

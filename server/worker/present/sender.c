@@ -46,6 +46,8 @@ static void send_update(struct vkf_stream *stream, bool is_frame)
         vkf_session_fail(stream->device->session, "a frame does not fit in memory, or passes the limit");
         pthread_mutex_lock(&stream->lock);
     }
+    if (is_frame)
+        vkf_tally_count(stream->device->session->tally, VKF_FRAMES_SENT);
     vkf_pace_note_update(&stream->pace, is_frame, vkf_now());
     for (size_t sent = 0; sent < update->size && !stream->stopping;) {
         size_t room = sent == 0 && update->size > SHORT_UPDATE ? sizeof(VkfFrameLabel) : vkf_pace_room(&stream->pace);

@@ -163,6 +163,7 @@ static VkResult prepare_copy(struct vkf_call *call, const VkfFrame *frame, VkCom
     struct vkf_entry *entry = vkf_call_find(call, stream->id, VK_OBJECT_TYPE_SWAPCHAIN_KHR);
     if (!vkf_queue_keep(call, (struct vkf_kept){entry, on_copied, slot}))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    vkf_tally_count(call->session->tally, VKF_FRAMES_PRESENTED);
     VkResult result = vkf_readback_record(&slot->readback, queue->family, frame->image);
     *commands = slot->readback.commands;
     return result;

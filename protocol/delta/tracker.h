@@ -1,6 +1,5 @@
 /* Asks the kernel which pages the program has written, with userfaultfd's asynchronous write protection and
- * PAGEMAP_SCAN (Linux 6.7). No signal is raised, and system calls may write the pages too. Part of a link, and under
- * its upload lock. */
+ * PAGEMAP_SCAN (Linux 6.7). No signal is raised, and system calls may write the pages too. One thread at a time. */
 #pragma once
 
 #include <stdbool.h>
@@ -10,6 +9,7 @@
 struct vkf_tracker {
     bool wanted; /* and not yet opened */
     int faults, pagemap;
+    int refusal; /* the errno value with which opening failed, or 0 */
 };
 
 void vkf_tracker_init(struct vkf_tracker *tracker, bool wanted);

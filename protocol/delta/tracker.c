@@ -1,4 +1,4 @@
-#include "client_icd/memory/tracker.h"
+#include "protocol/delta/tracker.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -65,8 +65,10 @@ static bool set_protection(const struct vkf_tracker *tracker, void *pages, size_
 bool vkf_tracker_watch(struct vkf_tracker *tracker, void *pages, size_t size)
 {
     if (tracker->wanted && !open_tracker(tracker)) {
-        vkf_info("the kernel refuses page tracking (%s), so mapped memory is compared with a copy", strerror(errno));
+        const int refusal = errno;
+        vkf_info("the kernel refuses page tracking (%s), so mapped memory is compared with a copy", strerror(refusal));
         vkf_tracker_finish(tracker);
+        tracker->refusal = refusal;
     }
     tracker->wanted = false;
 

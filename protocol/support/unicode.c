@@ -1,4 +1,4 @@
-#include "protocol/stream/unicode.h"
+#include "protocol/support/unicode.h"
 
 #include <string.h>
 
