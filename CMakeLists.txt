@@ -5,6 +5,7 @@ option(VKFERRY_TESTS "Build the tests" ON)
 option(VKFERRY_EXAMPLES "Build the examples" ON)
 option(VKFERRY_DRIVER_ONLY "Build the driver alone, as for 32-bit programs beside a 64-bit installation" OFF)
 option(VKFERRY_WERROR "Treat compiler warnings as errors" ON)
+option(VKFERRY_BUNDLE "Link LZ4 and protobuf-c into the programs where their archives allow" ON)
 set(VKFERRY_SANITIZE "" CACHE STRING "Sanitizers for every target, as -fsanitize= takes them")
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -1,6 +1,7 @@
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
-pkg_check_modules(LZ4 REQUIRED IMPORTED_TARGET liblz4)
-pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET libprotobuf-c)
+include(${PROJECT_SOURCE_DIR}/cmake/Bundle.cmake)
+vkf_find_bundled(lz4 liblz4)
+vkf_find_bundled(protobuf-c libprotobuf-c)
 find_program(PROTOC_C protoc-c REQUIRED)
 find_file(VKFERRY_VK_XML vk.xml HINTS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
 
@@ -46,7 +47,7 @@ add_library(vkf_protocol STATIC
     link/sender.c link/socket_carrier.c
     ${generated}/calls.c ${generated}/control.pb-c.c ${generated}/structs.c ${generated}/tables.c)
 add_dependencies(vkf_protocol vkf_generate)
-target_link_libraries(vkf_protocol PUBLIC vkf_support vkf_transport Vulkan::Headers PkgConfig::LZ4 PkgConfig::PROTOBUF_C)
+target_link_libraries(vkf_protocol PUBLIC vkf_support vkf_transport Vulkan::Headers vkf_lz4 vkf_protobuf-c)
 
 add_subdirectory(frames)
 add_subdirectory(stream)

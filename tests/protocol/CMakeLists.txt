@@ -1,6 +1,4 @@
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
-pkg_check_modules(LZ4 REQUIRED IMPORTED_TARGET liblz4)
-pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET libprotobuf-c)
 
 # The protocol is compiled a second time, so that these tests run under sanitizers in every build.
 # AddressSanitizer and ThreadSanitizer exclude each other.
@@ -18,7 +16,7 @@ set_target_properties(vkf_protocol_sanitized PROPERTIES EXPORT_COMPILE_COMMANDS 
 target_compile_options(vkf_protocol_sanitized PUBLIC -O0 -g1 ${sanitize} -fno-sanitize-recover=all)
 target_link_options(vkf_protocol_sanitized PUBLIC ${sanitize})
 target_link_libraries(vkf_protocol_sanitized
-    PUBLIC vkf_support vkf_transport vkf_rig PkgConfig::LZ4 PkgConfig::PROTOBUF_C)
+    PUBLIC vkf_support vkf_transport vkf_rig vkf_lz4 vkf_protobuf-c)
 
 set(python ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_SOURCE_DIR}/protocol ${Python3_EXECUTABLE})
 file(GLOB_RECURSE generator CONFIGURE_DEPENDS

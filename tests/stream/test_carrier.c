@@ -74,7 +74,8 @@ static void the_fingerprint_alone_opens_nothing(VKF_UNUSED void **state)
     struct vkf_key forged = key;
     forged.secret[0] ^= 1;
 
-    struct vkf_tls *client = vkf_tls_create_client(&(struct vkf_route){&key, {{0xab, 1}}, false});
+    struct vkf_tls *client =
+        vkf_tls_create_client(&(struct vkf_route){.key = &key, .session = {{0xab, 1}}, .fresh = false});
     assert_int_equal(vkf_tls_shake(client), VKF_WAITING);
     const struct vkf_tls_box *hello = &client->outbox;
     assert_int_equal(vkf_tls_route(hello->bytes, hello->end, (struct vkf_keyring){always, &forged}, &route),

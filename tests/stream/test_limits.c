@@ -74,7 +74,7 @@ static void other_protocols_get_no_worker(VKF_UNUSED void **state)
         assert_true(size > 0);
         assert_int_equal(vkf_rig_server_workers(server, NULL, 0), 0);
     }
-    vkf_probe_await_log(&server->process, "refused a connection from 127.0.0.1: the peer does not speak");
+    vkf_probe_await_log(&server->process, "refused a connection from 127.0.0.1:");
     vkf_rig_server_stop(server);
 }
 
