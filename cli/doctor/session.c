@@ -58,7 +58,7 @@ static void list_devices(const VkPhysicalDevice *devices, uint32_t count)
         VkPhysicalDeviceProperties properties;
         vkf_loader->vkGetPhysicalDeviceProperties(devices[i], &properties);
         in_software += properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
-        vkf_found_sound("device", "%u: %s, %s, Vulkan %u.%u", i, properties.deviceName, kind_of(properties.deviceType),
+        vkf_found_sound("device", "%s, %s, Vulkan %u.%u", properties.deviceName, kind_of(properties.deviceType),
                         VK_API_VERSION_MAJOR(properties.apiVersion), VK_API_VERSION_MINOR(properties.apiVersion));
     }
     if (in_software == count)

@@ -133,27 +133,24 @@ static const char *take_item(const char *list, char *item, size_t size)
 
 bool vkf_candidates_select(struct vkf_candidates *candidates, const char *list, char cause[VKF_SELECTION_CAUSE_SIZE])
 {
-    struct vkf_candidates chosen = {.count = 0};
-    uint64_t taken = 0;
+    uint64_t chosen = 0;
 
     while (*list) {
         char item[2 * VK_MAX_PHYSICAL_DEVICE_NAME_SIZE];
-        bool matched = false;
+        uint64_t matched = 0;
 
         list = take_item(list, item, sizeof item);
-        for (uint32_t i = 0; *item && i < candidates->count; i++) {
-            if (!matches(item, &candidates->items[i], i))
-                continue;
-            matched = true;
-            if (!(taken >> i & 1))
-                chosen.items[chosen.count++] = candidates->items[i];
-            taken |= UINT64_C(1) << i;
-        }
+        for (uint32_t i = 0; *item && i < candidates->count; i++)
+            matched |= (uint64_t)matches(item, &candidates->items[i], i) << i;
         if (*item && !matched)
             return refuse(candidates, item, cause);
+        chosen |= matched;
     }
-    if (chosen.count)
-        *candidates = chosen;
+    if (chosen)
+        candidates->count = 0;
+    for (; chosen; chosen &= chosen - 1)
+        memmove(&candidates->items[candidates->count++], &candidates->items[__builtin_ctzll(chosen)],
+                sizeof *candidates->items);
     return true;
 }
 

@@ -26,7 +26,7 @@ enum { VKF_SELECTION_CAUSE_SIZE = 300 };
 /* The devices that could be served, in the loader's order, for an instance of Vulkan 1.1 or later. */
 void vkf_candidates_find(struct vkf_candidates *candidates, const struct vkf_dispatch *vk, VkInstance instance);
 
-/* Keeps those that the list names, in its order; all if it names nothing. Its items stand between commas, and each is
+/* Keeps those that the list names, or all if it names nothing. Its items stand between commas, and each is
  * an index, a UUID, a PCI address, VENDOR:DEVICE or part of a name. If one matches nothing, returns false with `cause`
  * set. */
 bool vkf_candidates_select(struct vkf_candidates *candidates, const char *list, char cause[VKF_SELECTION_CAUSE_SIZE]);

@@ -1,5 +1,6 @@
-/* What users write. Each input is read as an address and as a token file. Neither is then used. */
+/* What users write. Each input is read as an address, as a token file, and as a name to show. None is then used. */
 #include "protocol/stream/token.h"
+#include "protocol/support/text.h"
 #include "protocol/transport/address.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -36,12 +37,26 @@ static void check_tokens(const uint8_t *bytes, size_t size)
     vkf_tokens_finish(&tokens);
 }
 
+static void check_escaping(const char *text)
+{
+    const size_t size = VKF_ESCAPED_SIZE(strlen(text));
+    char *once = malloc(size);
+    char *twice = malloc(size);
+
+    fuzz_require(!strpbrk(vkf_text_for_json(once, size, text), "\n\r\x1b\xff"));
+    fuzz_require(!strpbrk(vkf_text_for_line(once, size, text), "\n\r\x1b\xff"));
+    fuzz_require(strcmp(vkf_text_for_line(twice, size, once), once) == 0);
+    free(once);
+    free(twice);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     char *text = calloc(1, size + 1);
 
     check_address(memcpy(text, bytes, size));
     check_tokens(bytes, size);
+    check_escaping(text);
     free(text);
     return 0;
 }

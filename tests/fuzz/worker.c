@@ -121,10 +121,12 @@ void fuzz_put_hello(struct vkf_writer *w)
 {
     Vkf__Hello hello = VKF__HELLO__INIT;
     Vkf__Control control = VKF__CONTROL__INIT;
-    uint8_t bytes[64];
+    uint8_t bytes[96];
 
     hello.oldest_version = hello.newest_version = VKF_NEWEST_VERSION;
     hello.memory_file = 1;
+    hello.program = "seed";
+    hello.devices = "0, 0";
     hello.api_version = VKF_API_VERSION;
     control.body_case = VKF__CONTROL__BODY_HELLO;
     control.hello = &hello;

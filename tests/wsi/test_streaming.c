@@ -44,6 +44,20 @@ static void an_unchanged_frame_costs_under_a_kilobyte_and_no_round_trip(VKF_UNUS
     assert_true(bytes_for_repeats("lossless", 21) < bytes_for_repeats("lossless", 1) + 20 * 1000);
 }
 
+static void the_daemon_counts_a_sessions_frames(VKF_UNUSED void **state)
+{
+    struct vkf_easel *easel = begin("lossless", NULL, VKF_EASEL_EXTENT);
+
+    vkf_easel_show_patterns(easel, 3, 2);
+    vkf_easel_wait(easel);
+
+    struct vkf_rig_outcome status =
+        vkf_rig_run_successfully(&(struct vkf_rig_command){.argv = VKF_STRINGS(VKF_RIG_COMMAND, "status", "--json")});
+    vkf_assert_contains(status.out, "\"frames\":3,");
+    vkf_rig_outcome_finish(&status);
+    end(easel);
+}
+
 static void h264_is_close_at_once_and_exact_when_still_at_any_size(VKF_UNUSED void **state)
 {
     const VkExtent2D extents[] = {{333, 197}, {1, 1}, {64, 65}};
@@ -270,6 +284,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_unchanged_frame_costs_under_a_kilobyte_and_no_round_trip),
+        cmocka_unit_test(the_daemon_counts_a_sessions_frames),
         cmocka_unit_test(h264_is_close_at_once_and_exact_when_still_at_any_size),
         cmocka_unit_test(the_still_part_of_a_moving_picture_is_refined),
         cmocka_unit_test(translucent_tiles_stay_exact_in_h264),
