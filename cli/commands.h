@@ -10,6 +10,7 @@ enum {
     VKF_EXIT_SIGNAL_BASE = 128,
 };
 
+int vkf_command_cdi(int argc, char **argv);
 int vkf_command_doctor(int argc, char **argv);
 int vkf_command_run(int argc, char **argv);
 int vkf_command_status(int argc, char **argv);

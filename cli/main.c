@@ -15,6 +15,7 @@ static const struct {
     {"doctor", "check the installation and a server, and explain what fails", vkf_command_doctor},
     {"status", "show a daemon's sessions", vkf_command_status},
     {"token", "make a token for tls://", vkf_command_token},
+    {"cdi", "write a CDI specification, for containers", vkf_command_cdi},
 };
 
 static void print_help(FILE *stream)

@@ -8,7 +8,8 @@
 #define VKF_SOCKET_NAME "vkferry.sock"
 
 /* That of the system's service, and of a container that has it mounted. */
-#define VKF_SYSTEM_SOCKET "/run/vkferry/" VKF_SOCKET_NAME
+#define VKF_SYSTEM_FOLDER "/run/vkferry"
+#define VKF_SYSTEM_SOCKET VKF_SYSTEM_FOLDER "/" VKF_SOCKET_NAME
 
 /* The folder of this user's default socket, which need not exist. */
 void vkf_local_folder(char folder[PATH_MAX]);
