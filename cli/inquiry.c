@@ -46,7 +46,8 @@ static bool fail_closed(struct call *call)
 static const char *remedy_for(const struct vkf_address *address, const char *cause)
 {
     if (address->scheme == VKF_SCHEME_UNIX && strstr(cause, "permission denied"))
-        return "This user may not write to the socket. For the system's service, join the group vkferry.";
+        return "This user may not write to the socket. For the system's service, join the group vkferry. A container "
+               "needs --group-add with the number of the socket's group.";
     if (address->scheme == VKF_SCHEME_UNIX)
         return "Is vkferryd listening there? In a container, is the socket's folder mounted?";
     return "Is vkferryd listening there, and does the firewall let the port through?";

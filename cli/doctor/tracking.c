@@ -15,7 +15,8 @@ static const char *explain(int refusal)
     if (refusal == ENOENT)
         return "It needs /proc to be mounted.";
     if (prctl(PR_GET_SECCOMP) != 0)
-        return "A seccomp filter is in force, as in a container. Allow userfaultfd in the container's seccomp profile.";
+        return "A seccomp filter is in force, as in a container. Allow userfaultfd in the container's seccomp profile, "
+               "which vkferry's page-tracking.jq does for podman's or Docker's.";
     return refusal == ENOSYS ? "This kernel has no userfaultfd." : "A security policy denies userfaultfd or pagemap.";
 }
 
