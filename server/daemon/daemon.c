@@ -126,6 +126,8 @@ static void on_signal(uv_signal_t *handle, int signal_number)
 
     if (rereads_on(daemon, signal_number))
         reread_tokens(daemon);
+    else if (signal_number == SIGHUP && vkf_systemd_is_manager()) /* a reload, and no terminal that hangs up */
+        vkf_log(VKF_LOG_NOTICE, "there is no --token-file to reread. Other changes need a restart.");
     else if (daemon->phase <= SERVING)
         drain(daemon);
     else if (daemon->phase == DRAINING)

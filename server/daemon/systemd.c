@@ -65,6 +65,11 @@ bool vkf_systemd_init(struct vkf_passed_sockets *passed)
     return true;
 }
 
+bool vkf_systemd_is_manager(void)
+{
+    return manager_size > 0;
+}
+
 void vkf_systemd_notify(const char *format, ...)
 {
     if (!manager_size)

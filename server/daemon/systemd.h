@@ -18,5 +18,8 @@ struct vkf_passed_sockets {
 /* Reads systemd's variables, and removes them so that workers do not see them. A failure is logged. */
 bool vkf_systemd_init(struct vkf_passed_sockets *passed);
 
+/* Whether systemd has asked to be told of readiness. */
+bool vkf_systemd_is_manager(void);
+
 /* Does nothing unless systemd has asked to be told. */
 void vkf_systemd_notify(const char *format, ...) __attribute__((format(printf, 1, 2)));

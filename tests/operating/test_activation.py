@@ -1,11 +1,12 @@
 """The test stands in for systemd, by the conventions of sd_listen_fds(3) and sd_notify(3)."""
 import fcntl
 import os
+import signal
 import socket
 import unittest
 from pathlib import Path
 
-from site_kit import DAEMON, PATIENCE, Site
+from site_kit import DAEMON, PATIENCE, Site, eventually
 
 
 class Activation(Site):
@@ -62,6 +63,14 @@ class Activation(Site):
             self.assertEqual(manager.recv(256), b"STOPPING=1\nEXTEND_TIMEOUT_USEC=110000000")
             self.release(held)
             self.assertEqual(daemon.process.wait(PATIENCE), 0)
+
+    def test_a_reload_without_tokens_does_not_stop_the_service(self):
+        manager = self.manager(f"{self.folder}/notify")
+        daemon = self.spawn_daemon([DAEMON, "--listen", self.unix], {"NOTIFY_SOCKET": f"{self.folder}/notify"})
+        self.assertEqual(manager.recv(256), b"READY=1")
+        daemon.process.send_signal(signal.SIGHUP)
+        eventually(lambda: "no --token-file to reread" in daemon.log())
+        self.assertEqual(self.status(self.unix)["sessions"], [])
 
     def test_sockets_for_another_process_are_left_alone(self):
         manager = self.manager(f"{self.folder}/notify")
