@@ -18,15 +18,16 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-include(GNUInstallDirs)
-
 # The build folder is laid out like an installation, so programs find each other the same way in both.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set(architecture ${CMAKE_SYSTEM_PROCESSOR})
 if(architecture STREQUAL x86_64 AND CMAKE_SIZEOF_VOID_P EQUAL 4)
-    set(architecture i686) # so that it can be installed beside the 64-bit one
+    # So that it can be installed beside the 64-bit one.
+    set(architecture i686)
+    set(CMAKE_INSTALL_LIBDIR lib32 CACHE STRING "Folder for the driver, under the prefix")
 endif()
+include(GNUInstallDirs)
 set(VKFERRY_MANIFEST_NAME vkferry_icd.${architecture}.json)
 set(VKFERRY_MANIFEST ${PROJECT_BINARY_DIR}/share/vulkan/icd.d/${VKFERRY_MANIFEST_NAME})
 

@@ -7,4 +7,4 @@ target_link_libraries(vkferry PRIVATE vkf_status vkf_transport vkf_support)
 file(RELATIVE_PATH data_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
 target_compile_definitions(vkferry PRIVATE
     VKF_DATA_FROM_BIN="${data_from_bin}" VKF_MANIFEST_NAME="${VKFERRY_MANIFEST_NAME}")
-install(TARGETS vkferry)
+install(TARGETS vkferry COMPONENT client)

@@ -17,11 +17,12 @@ target_include_directories(vkf_client SYSTEM PRIVATE ${WINDOWS_INCLUDE_DIRS})
 
 add_library(vulkan_vkferry MODULE)
 target_link_libraries(vulkan_vkferry PRIVATE vkf_client)
-target_link_options(vulkan_vkferry PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+target_link_options(vulkan_vkferry PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-soname,libvulkan_vkferry.so)
 if(NOT VKFERRY_SANITIZE)
     target_link_options(vulkan_vkferry PRIVATE LINKER:--no-undefined)
 endif()
-install(TARGETS vulkan_vkferry LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(TARGETS vulkan_vkferry LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR} COMPONENT client)
 
 # The manifest names the driver relative to itself, so an installation works under any prefix and can be moved.
 function(vkf_write_manifest path library_dir manifest_dir)
@@ -36,4 +37,4 @@ vkf_write_manifest(${VKFERRY_MANIFEST} ${CMAKE_LIBRARY_OUTPUT_DIRECTORY} ${manif
 vkf_write_manifest(${CMAKE_CURRENT_BINARY_DIR}/installed.json ${CMAKE_INSTALL_FULL_LIBDIR}
     ${CMAKE_INSTALL_FULL_DATADIR}/vulkan/icd.d)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/installed.json DESTINATION ${CMAKE_INSTALL_DATADIR}/vulkan/icd.d
-    RENAME ${VKFERRY_MANIFEST_NAME})
+    RENAME ${VKFERRY_MANIFEST_NAME} COMPONENT client)

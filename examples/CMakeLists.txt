@@ -10,6 +10,9 @@ add_executable(vkferry-example
     ferry/coast.c ferry/deferred.c ferry/main.c ferry/overlay.c ferry/photo.c ferry/pipeline.c ferry/scene.c
     ferry/ship.c ferry/view.c)
 target_link_libraries(vkferry-example PRIVATE example_gpu PkgConfig::PNG m)
+if(VKFERRY_EXAMPLES)
+    install(TARGETS vkferry-example COMPONENT example)
+endif()
 
 set(shaders
     ambient.frag cover.vert geometry.frag geometry.vert glow.frag glow.vert lamp.frag lamp.vert sky.frag title.frag

@@ -6,4 +6,4 @@ target_link_libraries(vkferryd PRIVATE vkf_confine vkf_worker vkf_status vkf_tra
 if(NOT VKFERRY_SANITIZE)
     target_link_libraries(vkferryd PRIVATE -Wl,--push-state,--no-as-needed PkgConfig::TCMALLOC -Wl,--pop-state)
 endif()
-install(TARGETS vkferryd)
+install(TARGETS vkferryd COMPONENT server)
