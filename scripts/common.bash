@@ -3,6 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$(realpath -m "${VKFERRY_BUILD_DIR:-$root/build}")
+cmake_options=()
 
 # On another distribution (status 3) the user may have installed the equivalents, so the build gets its chance.
 install_deps() {
@@ -15,6 +16,6 @@ build_targets() {
     if [[ ! -e $build/CMakeCache.txt ]] && command -v ninja >/dev/null; then
         generator=(-G Ninja)
     fi
-    cmake "${generator[@]}" --log-level=WARNING -S "$root" -B "$build"
+    cmake "${generator[@]}" --log-level=WARNING -S "$root" -B "$build" "${cmake_options[@]}"
     cmake --build "$build" --parallel "$(nproc)" --target "${@:-all}"
 }
