@@ -31,3 +31,5 @@ install(FILES systemd/vkferryd.conf DESTINATION ${CMAKE_INSTALL_DATADIR}/vkferry
 
 configure_file(systemd/NameDaemon.cmake.in NameDaemon.cmake @ONLY)
 install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/NameDaemon.cmake COMPONENT server)
+
+add_subdirectory(containers)

@@ -35,7 +35,7 @@ _vkferry() {
     _init_completion -s -n : || return
 
     if ((cword == 1)); then
-        _vkferry_offer -W 'run doctor status token --help --version'
+        _vkferry_offer -W 'run doctor status token cdi --help --version'
         return
     fi
     case ${words[1]} in
@@ -46,6 +46,7 @@ _vkferry() {
     doctor) options='--server --device --program' ;;
     status) options='--server --json --watch --interval' ;;
     token) options='--name' ;;
+    cdi) options='--server --token-file --device --name --output' ;;
     *) return ;;
     esac
 
@@ -59,6 +60,7 @@ _vkferry() {
         compopt -o filenames
         _vkferry_offer -c
         ;;
+    --token-file | --output) _filedir ;;
     --device | --interval | --name) ;;
     *)
         if [[ $split == true ]]; then

@@ -27,12 +27,13 @@ complete -c vkferry -n __fish_use_subcommand -a run -d "Run a program on a serve
 complete -c vkferry -n __fish_use_subcommand -a doctor -d 'Check the installation and a server'
 complete -c vkferry -n __fish_use_subcommand -a status -d "Show a daemon's sessions"
 complete -c vkferry -n __fish_use_subcommand -a token -d 'Make a token for TLS'
+complete -c vkferry -n __fish_use_subcommand -a cdi -d 'Write a CDI specification, for containers'
 complete -c vkferry -n __fish_use_subcommand -l version -d 'Show the version'
 complete -c vkferry -n 'not __vkferry_program >/dev/null' -l help -d 'Describe the options'
 
-complete -c vkferry -n '__vkferry_in run doctor status' -l server -x -d 'The server' \
+complete -c vkferry -n '__vkferry_in run doctor status cdi' -l server -x -d 'The server' \
     -a 'unix:/run/vkferry/vkferry.sock tls:// tcp:// vsock://'
-complete -c vkferry -n '__vkferry_in run doctor' -l device -x -d 'Which of its devices'
+complete -c vkferry -n '__vkferry_in run doctor cdi' -l device -x -d 'Which of its devices'
 complete -c vkferry -n '__vkferry_in doctor' -l program -x -a '(__fish_complete_command)' \
     -d 'Also check for a driver of its architecture'
 complete -c vkferry -n '__vkferry_in status' -l json -d 'Print one JSON object'
@@ -40,4 +41,7 @@ complete -c vkferry -n '__vkferry_in status' -l watch -d 'Keep showing the sessi
 complete -c vkferry -n '__vkferry_in status' -l interval -x -d 'Seconds between two views'
 complete -c vkferry -n '__vkferry_in token' -l name -x -d "What the server's log calls the holder"
 complete -c vkferry -n '__vkferry_in token' -F
+complete -c vkferry -n '__vkferry_in cdi' -l token-file -r -F -d 'The token for TLS'
+complete -c vkferry -n '__vkferry_in cdi' -l name -x -d 'What containers ask for'
+complete -c vkferry -n '__vkferry_in cdi' -l output -r -F -d 'Where to write it'
 complete -c vkferry -n '__vkferry_program >/dev/null' -a '(__vkferry_complete_program)'

@@ -10,6 +10,7 @@ local -a subcommands=(
     'doctor:check the installation and a server'
     "status:show a daemon's sessions"
     'token:make a token for TLS'
+    'cdi:write a CDI specification, for containers'
 )
 
 _arguments -C $help '(- *)--version[show the version]' '1: :{_describe command subcommands}' '*:: :->arguments' &&
@@ -29,5 +30,9 @@ status)
     ;;
 token)
     _arguments $help "--name=[what the server's log calls the holder]:name: " '1:new file:_files'
+    ;;
+cdi)
+    _arguments $help $server $device '--token-file=[the token for TLS]:file:_files' \
+        '--name=[what containers ask for]:name: ' '--output=[where to write it]:file:_files'
     ;;
 esac
