@@ -9,7 +9,7 @@ target_link_libraries(holder PRIVATE Vulkan::Vulkan)
 add_executable(without_userfaultfd without_userfaultfd.c)
 target_link_libraries(without_userfaultfd PRIVATE PkgConfig::SECCOMP)
 
-foreach(topic activation devices doctor logs metrics status)
+foreach(topic activation devices doctor logs manual metrics status)
     add_test(NAME test_${topic} COMMAND ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py)
     set_tests_properties(test_${topic} PROPERTIES TIMEOUT ${VKF_TEST_TIMEOUT} LABELS unit ENVIRONMENT
         "BUILD=${PROJECT_BINARY_DIR};MANIFEST=${VKFERRY_MANIFEST};LAVAPIPE=${VKFERRY_LAVAPIPE};SWIFTSHADER=${VKFERRY_SWIFTSHADER};${VKF_SANITIZER_OPTIONS}")
