@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
 #include "client_icd/link/link.h"
@@ -30,17 +29,11 @@ void vkf_shared_file_finish(struct vkf_shared_file *file)
     file->size = file->used = 0;
 }
 
-static bool carries_descriptors(int socket)
-{
-    int domain;
-    return getsockopt(socket, SOL_SOCKET, SO_DOMAIN, &domain, &(socklen_t){sizeof domain}) == 0 && domain == AF_UNIX;
-}
-
 uint32_t vkf_shared_file_offer(struct vkf_link *link)
 {
     struct vkf_shared_file *file = &link->shared;
     struct rlimit limit;
-    if (link->settings.no_shared_memory || !carries_descriptors(link->channel.socket) ||
+    if (link->settings.no_shared_memory || !vkf_channel_carries_descriptors(&link->channel) ||
         getrlimit(RLIMIT_FSIZE, &limit) != 0)
         return 0;
 

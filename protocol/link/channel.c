@@ -45,6 +45,14 @@ void vkf_channel_disown(struct vkf_channel *channel)
     start(channel, -1);
 }
 
+bool vkf_channel_carries_descriptors(const struct vkf_channel *channel)
+{
+    int domain = 0;
+
+    getsockopt(channel->socket, SOL_SOCKET, SO_DOMAIN, &domain, &(socklen_t){sizeof domain});
+    return domain == AF_UNIX;
+}
+
 uint32_t vkf_channel_offer_descriptor(struct vkf_channel *channel, int descriptor)
 {
     struct vkf_descriptors *offered = &channel->sender.descriptors;

@@ -89,6 +89,8 @@ void vkf_channel_finish(struct vkf_channel *channel);
 /* For the child of a fork. The channel then stands for no connection, and still needs vkf_channel_finish(). */
 void vkf_channel_disown(struct vkf_channel *channel);
 
+bool vkf_channel_carries_descriptors(const struct vkf_channel *channel);
+
 /* Before the first send. The caller keeps the descriptor. Returns its number, from 1, for the message to name. */
 uint32_t vkf_channel_offer_descriptor(struct vkf_channel *channel, int descriptor);
 

@@ -192,17 +192,11 @@ static struct vkf_ring *map(int descriptor, int in, int out)
     return ring;
 }
 
-static bool is_unix(int socket)
-{
-    int domain = 0;
-
-    return getsockopt(socket, SOL_SOCKET, SO_DOMAIN, &domain, &(socklen_t){sizeof domain}) == 0 && domain == AF_UNIX;
-}
-
 uint32_t vkf_ring_offer(struct vkf_channel *channel, struct vkf_ring **ring)
 {
-    int descriptor =
-        is_unix(channel->socket) ? vkf_shared_file_create("vkferry-ring", sizeof(struct vkf_ring_file)) : -1;
+    int descriptor = vkf_channel_carries_descriptors(channel)
+                         ? vkf_shared_file_create("vkferry-ring", sizeof(struct vkf_ring_file))
+                         : -1;
 
     *ring = descriptor < 0 ? NULL : map(descriptor, VKF_RING_DOWN, VKF_RING_UP);
     if (*ring) {

@@ -110,6 +110,21 @@ void vkf_serve_DestroyDevice(struct vkf_call *call, struct vkf_args_DestroyDevic
     call->session->device_count--;
 }
 
+VkResult vkf_device_create_commands(const struct vkf_worker_device *device, uint32_t family, VkCommandPool *pool,
+                                    VkCommandBuffer *commands)
+{
+    const VkCommandPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
+                                          .queueFamilyIndex = family};
+    VkCommandBufferAllocateInfo one = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
+                                       .commandBufferCount = 1};
+    const VkResult result = device->vk.CreateCommandPool(device->handle, &info, NULL, &one.commandPool);
+    if (result != VK_SUCCESS)
+        return result;
+
+    *pool = one.commandPool;
+    return device->vk.AllocateCommandBuffers(device->handle, &one, commands);
+}
+
 void vkf_serve_DestroyObject(struct vkf_call *call, struct vkf_args_DestroyObject *args)
 {
     /* One that is still compiling is pinned, and goes when it is done. */

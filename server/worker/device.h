@@ -27,3 +27,7 @@ struct vkf_worker_device {
     struct vkf_addressing addressing;
     pthread_mutex_t event_lock; /* among the queues' threads, from reading events until they are reported */
 };
+
+/* A pool of the worker's own with one command buffer. The pool is stored, if it could be made, also after a failure. */
+VkResult vkf_device_create_commands(const struct vkf_worker_device *device, uint32_t family, VkCommandPool *pool,
+                                    VkCommandBuffer *commands);

@@ -42,17 +42,8 @@ static VkResult begin(struct vkf_fill *fill, uint32_t family, VkCommandBuffer *c
     static const VkCommandBufferBeginInfo once = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
                                                   .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
     const struct vkf_worker_device *device = fill->device;
-    const VkCommandPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
-                                          .queueFamilyIndex = family};
-    VkCommandPool pool;
-    VkResult result = device->vk.CreateCommandPool(device->handle, &info, NULL, &pool);
-    if (result != VK_SUCCESS)
-        return result;
+    const VkResult result = vkf_device_create_commands(device, family, &fill->pool, commands);
 
-    fill->pool = pool;
-    const VkCommandBufferAllocateInfo one = {
-        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = pool, .commandBufferCount = 1};
-    result = device->vk.AllocateCommandBuffers(device->handle, &one, commands);
     return result == VK_SUCCESS ? device->vk.BeginCommandBuffer(*commands, &once) : result;
 }
 

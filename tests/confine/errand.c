@@ -136,18 +136,3 @@ int vkf_reap(pid_t child)
     vkf_await(waitpid(child, &status, WNOHANG) == child);
     return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
 }
-
-unsigned vkf_count_in_proc(pid_t pid, const char *folder)
-{
-    char *path = vkf_rig_format("/proc/%d/%s", pid, folder);
-    DIR *entries = opendir(path);
-    unsigned count = 0;
-
-    if (!entries)
-        vkf_fail("cannot read %s", path);
-    while (readdir(entries))
-        count++;
-    closedir(entries);
-    free(path);
-    return count;
-}

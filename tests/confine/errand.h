@@ -38,6 +38,3 @@ pid_t vkf_fork(int (*body)(void *argument), void *argument);
 
 /* The child's exit status, or 128 plus its signal. A hang fails the test. */
 int vkf_reap(pid_t child);
-
-/* How many entries /proc/PID/FOLDER has. */
-unsigned vkf_count_in_proc(pid_t pid, const char *folder);

@@ -1,5 +1,6 @@
 #include "tests/support/process.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -7,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -148,4 +150,22 @@ void vkf_rig_outcome_finish(struct vkf_rig_outcome *outcome)
 {
     free(outcome->out);
     free(outcome->err);
+}
+
+unsigned vkf_count_in_proc(pid_t pid, const char *folder)
+{
+    char *path = vkf_rig_format("/proc/%d/%s", pid, folder);
+    DIR *entries = opendir(path);
+    struct stat status;
+    unsigned count = 0;
+
+    /* Only root can list a confined worker's descriptors, but since Linux 6.2 their number is the folder's size. */
+    if (stat(path, &status) != 0)
+        vkf_fail("cannot read %s", path);
+    while (entries && readdir(entries))
+        count++;
+    if (entries)
+        closedir(entries);
+    free(path);
+    return entries ? count : (unsigned)status.st_size;
 }

@@ -48,3 +48,6 @@ char *vkf_rig_process_await_line(struct vkf_rig_process *process, const char *te
 
 /* Kills what is left of the process group and closes the files. */
 void vkf_rig_process_finish(struct vkf_rig_process *process);
+
+/* The entries of /proc/PID/FOLDER, for comparing with an earlier count. */
+unsigned vkf_count_in_proc(pid_t pid, const char *folder);

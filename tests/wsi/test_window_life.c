@@ -1,34 +1,14 @@
 /* Windows that change or go, X servers that lack something, and programs and servers that end badly. */
-#include <dirent.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "tests/wsi/easel.h"
 
 #define AREA ((VkRect2D){{300, 0}, VKF_EASEL_EXTENT})
-
-static unsigned count_in_proc(pid_t pid, const char *folder)
-{
-    char *path = vkf_rig_format("/proc/%d/%s", pid, folder);
-    DIR *entries = opendir(path);
-    struct stat status;
-    unsigned count = 0;
-
-    /* Only root can list a confined worker's descriptors, but since Linux 6.2 their number is the folder's size. */
-    if (stat(path, &status) != 0)
-        vkf_fail("cannot read %s", path);
-    while (entries && readdir(entries))
-        count++;
-    if (entries)
-        closedir(entries);
-    free(path);
-    return entries ? count : (unsigned)status.st_size;
-}
 
 static unsigned window_mappings(void)
 {
@@ -45,10 +25,10 @@ static unsigned window_mappings(void)
 /* A thread that has been joined may stay listed for a moment. */
 static void await_at_most(pid_t pid, const char *folder, unsigned most)
 {
-    for (uint64_t deadline = vkf_rig_now_ms() + VKF_RIG_PATIENCE_MS; count_in_proc(pid, folder) > most;
+    for (uint64_t deadline = vkf_rig_now_ms() + VKF_RIG_PATIENCE_MS; vkf_count_in_proc(pid, folder) > most;
          vkf_rig_sleep_ms(10)) {
         if (vkf_rig_now_ms() > deadline)
-            vkf_fail("/proc/%d/%s has grown from %u to %u", pid, folder, most, count_in_proc(pid, folder));
+            vkf_fail("/proc/%d/%s has grown from %u to %u", pid, folder, most, vkf_count_in_proc(pid, folder));
     }
 }
 
@@ -81,8 +61,8 @@ static void resizing_in_a_loop_leaks_nothing(void **state)
     vkf_easel_assert_works(easel);
     vkf_rig_server_await_workers(easel->device->server, 1);
     vkf_rig_server_workers(easel->device->server, &worker, 1);
-    const unsigned before[] = {count_in_proc(getpid(), "fd"), count_in_proc(getpid(), "task"),
-                               count_in_proc(worker, "fd"), count_in_proc(worker, "task")};
+    const unsigned before[] = {vkf_count_in_proc(getpid(), "fd"), vkf_count_in_proc(getpid(), "task"),
+                               vkf_count_in_proc(worker, "fd"), vkf_count_in_proc(worker, "task")};
 
     for (uint32_t i = 0; i < 60; i++) {
         vkf_desktop_resize(easel->desktop, easel->window, (VkExtent2D){1 + i * 37 % 200, 1 + i * 53 % 130});
@@ -160,11 +140,11 @@ static void a_server_without_shared_memory_gets_plain_images(void **state)
 static void a_server_that_refuses_a_second_connection_is_reached_over_the_programs(void **state)
 {
     struct vkf_desktop *desktop = vkf_desktop_start(VKF_DESKTOP_LOCKED);
-    unsigned files = count_in_proc(getpid(), "fd");
+    unsigned files = vkf_count_in_proc(getpid(), "fd");
     struct vkf_easel *easel = vkf_easel_create(((struct vkf_easel *)*state)->device, desktop, AREA);
 
     vkf_easel_assert_works(easel);
-    assert_int_equal(count_in_proc(getpid(), "fd"), files);
+    assert_int_equal(vkf_count_in_proc(getpid(), "fd"), files);
     vkf_easel_show_patterns(easel, 3, 40);
     vkf_desktop_destroy_window(desktop, easel->window);
     easel->window = 0;

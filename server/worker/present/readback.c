@@ -139,18 +139,8 @@ static VkResult prepare_commands(struct vkf_readback *readback, uint32_t family)
 
     device->vk.DestroyCommandPool(device->handle, readback->pool, NULL);
     readback->pool = VK_NULL_HANDLE;
-    const VkCommandPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
-                                          .queueFamilyIndex = family};
-    VkCommandPool pool;
-    VkResult result = device->vk.CreateCommandPool(device->handle, &info, NULL, &pool);
-    if (result != VK_SUCCESS)
-        return result;
-
-    readback->pool = pool;
     readback->family = family;
-    const VkCommandBufferAllocateInfo one = {
-        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = pool, .commandBufferCount = 1};
-    return device->vk.AllocateCommandBuffers(device->handle, &one, &readback->commands);
+    return vkf_device_create_commands(device, family, &readback->pool, &readback->commands);
 }
 
 VkResult vkf_readback_record(struct vkf_readback *readback, uint32_t family, VkImage image)
