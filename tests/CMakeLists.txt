@@ -5,9 +5,15 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 # build/bin holds only what is installed.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/bin)
 
-set(VKF_TEST_TIMEOUT 120)
-# A worker, and a program that exits with a device open, end without joining their threads.
-set(VKF_SANITIZER_OPTIONS ASAN_OPTIONS=allocator_may_return_null=1 TSAN_OPTIONS=report_thread_leaks=0)
+if(VKFERRY_SANITIZE)
+    set(VKF_TEST_TIMEOUT 600)
+else()
+    set(VKF_TEST_TIMEOUT 120)
+endif()
+# A worker, and a program that exits with a device open, end without joining their threads. A race has to end a worker
+# for the test to notice.
+set(VKF_SANITIZER_OPTIONS ASAN_OPTIONS=allocator_may_return_null=1
+    "TSAN_OPTIONS=report_thread_leaks=0:halt_on_error=1:die_after_fork=0:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/support/thread_sanitizer.supp'")
 set(VKF_SHAPES_FOLDER ${CMAKE_CURRENT_BINARY_DIR}/shapes)
 set(VKF_TEST_VARIANTS native tcp tls unix untracked plain swiftshader checked shapes shared-checked shared-shapes)
 

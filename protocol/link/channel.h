@@ -74,7 +74,7 @@ enum { VKF_CHANNEL_OPEN, VKF_CHANNEL_FAILING, VKF_CHANNEL_FAILED };
 
 struct vkf_channel {
     int socket;
-    const struct vkf_carrier *carrier;
+    const struct vkf_carrier *_Atomic carrier; /* a ring replaces it while other threads may fail the channel */
     atomic_int state;
     bool ended; /* the failure is that the peer closed the connection */
     char error[384];

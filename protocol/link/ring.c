@@ -234,9 +234,11 @@ void vkf_ring_install(struct vkf_channel *channel, struct vkf_ring *ring)
     if (ring->descriptor >= 0)
         close(ring->descriptor);
     ring->descriptor = -1;
+    pthread_mutex_lock(&channel->sender.lock);
     channel->carrier = &ring->carrier;
     /* Copying is several times as fast as compressing. */
     channel->sender.verbatim = true;
+    pthread_mutex_unlock(&channel->sender.lock);
 }
 
 void vkf_ring_destroy(struct vkf_ring *ring)
