@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -82,7 +83,9 @@ def main(storage=None):
         cover_machine(storage)
         unittest.main(argv=sys.argv[:1] + [word for word in sys.argv if word.startswith("-k")], verbosity=2)
     if os.geteuid() != 0:
-        sys.exit("This test starts containers as root. Run it as root, or leave it out with `-LE root`.")
+        if shutil.which("sudo") and run("sudo", "--non-interactive", "true", status=None).returncode == 0:
+            os.execvp("sudo", ["sudo", sys.executable, "-B", *sys.argv])
+        sys.exit("This test needs root, or sudo without a password. `scripts/test -LE root` leaves it out.")
 
     before = control_groups()
     done = subprocess.run(["unshare", "--mount-proc", "--pid", "--kill-child", sys.executable, "-B", *sys.argv],
