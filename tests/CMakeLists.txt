@@ -13,7 +13,7 @@ endif()
 # A worker, and a program that exits with a device open, end without joining their threads. A race has to end a worker
 # for the test to notice.
 set(VKF_SANITIZER_OPTIONS ASAN_OPTIONS=allocator_may_return_null=1
-    "TSAN_OPTIONS=report_thread_leaks=0:halt_on_error=1:die_after_fork=0:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/support/thread_sanitizer.supp'")
+    "TSAN_OPTIONS=report_thread_leaks=0:halt_on_error=1:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/support/thread_sanitizer.supp'")
 set(VKF_SHAPES_FOLDER ${CMAKE_CURRENT_BINARY_DIR}/shapes)
 set(VKF_TEST_VARIANTS native tcp tls unix untracked plain swiftshader checked shapes shared-checked shared-shapes)
 

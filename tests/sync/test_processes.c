@@ -152,7 +152,12 @@ static void forked_child_loses_the_device_and_opens_its_own(void **state)
     struct vkf_rig_buffer buffer = vkf_rig_mapped_buffer(*state, SHARED_SIZE, 0);
 
     assert_device_works(*state, buffer, 1);
+#ifdef __SANITIZE_THREAD__ /* which lets no child of a threaded process start a thread */
+    (void)replace_it;
+    in_a_child(find_it_lost, *state);
+#else
     in_a_child(replace_it, *state);
+#endif
     assert_device_works(*state, buffer, 3);
 }
 
