@@ -6,7 +6,9 @@
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/random.h>
 #include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
@@ -194,23 +196,51 @@ static bool is_missing_family(int result)
     return result == -EAFNOSUPPORT || result == -EADDRNOTAVAIL || result == -ENETUNREACH;
 }
 
+static int choose_below(int count)
+{
+    uint32_t random;
+
+    if (getrandom(&random, sizeof random, GRND_NONBLOCK) < 0)
+        random = (uint32_t)now_ms();
+    return (int)(random % (uint32_t)count);
+}
+
+/* A name with many addresses stands for a fleet, and the resolver's sorting would send all clients of a subnet to one
+ * host. So neighbours of one family are shuffled. The preference for a family stands. */
+static void shuffle(const struct addrinfo *list, const struct addrinfo **order)
+{
+    for (int i = 0, first_alike = 0; list; list = list->ai_next, i++) {
+        order[i] = list;
+        if (list->ai_family != order[first_alike]->ai_family)
+            first_alike = i;
+
+        const int place = i > first_alike ? first_alike + choose_below(i - first_alike + 1) : i;
+        order[i] = order[place];
+        order[place] = list;
+    }
+}
+
 /* Each address gets an equal share of the time that is left, so a silent one cannot starve the rest. */
 static int connect_any(const struct addrinfo *list, int timeout_ms)
 {
     int64_t deadline = now_ms() + timeout_ms;
-    int failure = -EADDRNOTAVAIL;
-    int untried = 0;
+    int outcome = -EADDRNOTAVAIL;
+    int count = 0;
 
     for (const struct addrinfo *target = list; target; target = target->ai_next)
-        untried++;
-    for (const struct addrinfo *target = list; untried > 0; target = target->ai_next, untried--) {
-        int result = connect_tcp(target, now_ms() + ms_until(deadline) / untried);
-        if (result >= 0)
-            return result;
-        if (is_missing_family(failure))
-            failure = result;
+        count++;
+
+    const struct addrinfo **order = calloc((size_t)count, sizeof(const struct addrinfo *));
+    if (!order)
+        return -ENOMEM;
+    shuffle(list, order);
+    for (int i = 0; i < count && outcome < 0; i++) {
+        int result = connect_tcp(order[i], now_ms() + ms_until(deadline) / (count - i));
+        if (result >= 0 || is_missing_family(outcome))
+            outcome = result;
     }
-    return failure;
+    free(order);
+    return outcome;
 }
 
 int vkf_connect_start(const struct sockaddr *name, socklen_t size)

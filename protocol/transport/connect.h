@@ -7,7 +7,8 @@
 #include "protocol/transport/address.h"
 
 /* Returns a blocking, close-on-exec, tuned socket, or -1 with the cause alone in `error` ("connection refused").
- * All of a host's addresses share `timeout_ms`. Looking up its name comes first, under the resolver's own limits. */
+ * A host's addresses are tried in random order within each family, and share `timeout_ms`. Looking up its name comes
+ * first, under the resolver's own limits. */
 int vkf_connect(const struct vkf_address *address, int timeout_ms, char *error, size_t error_size);
 
 /* Returns a non-blocking, tuned socket that is connecting, and becomes writable with the outcome. Or -1, with errno. */
