@@ -44,10 +44,11 @@ def main():
     unittest.main()
 
 
-def step(clients):
+def step(clients, meanwhile=lambda: None):
     """Has them all do some work at once, and returns their results."""
     for client in clients:
         client.stdin.write(b".")
+    meanwhile()
     return [int(client.stdout.readline()) for client in clients]
 
 

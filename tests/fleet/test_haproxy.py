@@ -81,6 +81,21 @@ class Balanced(Fleet):
         for then, (host, clients) in zip(before, placed.items()):
             self.assertGreaterEqual(self.daemons[host].metrics()["reconnections_total"], then + len(clients))
 
+    def drain_as_clients_arrive(self, host, count):
+        """Returns the clients. The check is held back until the host has turned one of them away."""
+        daemon, clients = self.daemons[host], self.prepare_clients(count, self.server)
+
+        def let_the_check_notice():
+            eventually(lambda: daemon.metrics()['refusals_total{reason="draining"}'])
+            ask(f"enable health hosts/{host}")
+
+        ask(f"disable health hosts/{host}")
+        daemon.process.terminate()
+        eventually(lambda: daemon.metrics()["draining"])
+        self.assertEqual(step(clients, let_the_check_notice), [SUCCESS] * count)
+        self.await_down(host)
+        return clients
+
     def test_thirty_sessions_spread_resume_outlast_a_drain_and_die_with_their_own_host_alone(self):
         self.start_fleet()
         placed = self.open_sessions(30)
@@ -90,10 +105,7 @@ class Balanced(Fleet):
         # With the fewest sessions, it is the first choice for those that come before the check has noticed.
         draining = self.daemons["gpu1"]
         self.dismiss([placed["gpu1"].pop() for _ in range(3)])
-        latecomers = self.prepare_clients(3, self.server)
-        draining.process.terminate()
-        self.assert_work(latecomers)
-        self.await_down("gpu1")
+        latecomers = self.drain_as_clients_arrive("gpu1", 3)
         self.assert_resume(placed, lambda: cut(*HOSTS))
         self.assert_work(latecomers)
         self.assertEqual(draining.metrics()["sessions_started_total"], 10)
