@@ -30,9 +30,16 @@ class Installation(unittest.TestCase):
         self.folder = Path(folder.name).resolve()
         self.prefix = self.folder / "100%u my own"
 
-    def install(self, prefix, *options, **variables):
-        result = run(os.environ["CMAKE"], "--install", BUILD, "--prefix", prefix, *options, **variables)
-        self.assertEqual((result.returncode, result.stderr), (0, ""))
+    def install(self, prefix, components=("client", "server", "example", "manual"), **variables):
+        """By components, which leaves the install_manifest.txt of a real installation alone."""
+        for component in components:
+            result = run(os.environ["CMAKE"], "--install", BUILD, "--prefix", prefix, "--component", component,
+                         **variables)
+            self.assertEqual((result.returncode, result.stderr), (0, ""))
+
+    def test_no_file_lacks_a_component_and_so_a_package(self):
+        self.install(self.prefix, ["Unspecified"])
+        self.assertFalse(self.prefix.exists())
 
     def test_everything_lies_under_the_prefix(self):
         self.install("/opt/ferry", DESTDIR=str(self.folder))
@@ -55,7 +62,7 @@ class Installation(unittest.TestCase):
         self.assertEqual((self.folder / "remote").read_bytes(), (self.folder / "native").read_bytes())
 
     def test_systemd_finds_no_fault_in_the_units(self):
-        self.install(self.prefix, "--component", "server")
+        self.install(self.prefix, ["server"])
         units = sorted((self.prefix / "lib/systemd/system").iterdir())
         self.assertEqual(len(units), 4)
         result = run("systemd-analyze", "verify", "--man=no", "--recursive-errors=no", *units)
