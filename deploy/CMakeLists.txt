@@ -21,6 +21,7 @@ endif()
 
 install(FILES ../LICENSE ../README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT manual)
 install(DIRECTORY ../docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT manual)
+install(DIRECTORY grafana haproxy kubernetes prometheus DESTINATION ${CMAKE_INSTALL_DOCDIR}/deploy COMPONENT manual)
 
 # systemd looks in lib, whatever the library folder is.
 set(units lib/systemd/system)

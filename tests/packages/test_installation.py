@@ -47,7 +47,8 @@ class Installation(unittest.TestCase):
         prefix = self.folder / "opt/ferry"
         self.assertEqual([path for path in files if prefix not in path.parents], [])
         for name in ("bin/vkferry", "bin/vkferryd", "share/man/man1/vkferry.1", "share/man/man8/vkferryd.8",
-                     "share/bash-completion/completions/vkferry", "lib/sysusers.d/vkferry.conf"):
+                     "share/bash-completion/completions/vkferry", "lib/sysusers.d/vkferry.conf",
+                     "share/doc/vkferry/deploy/haproxy/haproxy.cfg"):
             self.assertIn(prefix / name, files)
         self.assertIn("\nExecStart=/opt/ferry/bin/vkferryd ",
                       (prefix / "lib/systemd/system/vkferryd.service").read_text())
