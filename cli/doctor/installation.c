@@ -53,7 +53,7 @@ static bool names_any_file(const char *list)
 {
     char path[PATH_MAX];
 
-    for (; *list; list += *list == ':') {
+    for (; list && *list; list += *list == ':') {
         const int length = (int)strcspn(list, ":");
         if (snprintf(path, sizeof path, "%.*s", length, list) < PATH_MAX && access(path, F_OK) == 0)
             return true;
