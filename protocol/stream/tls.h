@@ -13,7 +13,7 @@ enum {
     VKF_FINGERPRINT_SIZE = 33, /* with the NUL */
     VKF_TLS_HEADER_SIZE = 5,
     VKF_TLS_HANDSHAKE_RECORD = 22, /* a client's first byte */
-    VKF_TLS_BOX_SIZE = 132 << 10,
+    VKF_TLS_BOX_SIZE = 288 << 10,  /* a frame, so that it takes one system call */
 };
 
 /* How a daemon refuses a client before there is a channel for words. */
