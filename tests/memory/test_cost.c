@@ -2,7 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <unistd.h>
 
+#include "tests/daemon/probes.h"
 #include "tests/memory/probes.h"
 
 /* In bytes, from a line of the process's status. */
@@ -107,6 +109,44 @@ static void worker_touches_only_what_work_reaches(void **state)
     assert_in_range(faults_of(worker) - before, 0, size / VKF_KIB(64) / 8);
 }
 
+static void staging_memory_is_rewritten_without_faults(void **state)
+{
+    const VkDeviceSize size = VKF_MIB(8);
+    const struct vkf_rig_buffer staging = vkf_rig_mapped_buffer(*state, size, 0);
+    VkCommandBuffer cmd = vkf_rig_begin(*state);
+
+    vkCmdCopyBuffer(cmd, staging.handle, vkf_rig_local_buffer(*state, size, 0).handle, 1,
+                    &(VkBufferCopy){.size = size});
+    memset(staging.data, 1, size);
+    vkf_rig_end_and_run(*state, cmd);
+
+    const uint64_t before = faults_of(getpid());
+    memset(staging.data, 2, size);
+    assert_in_range(faults_of(getpid()) - before, 0, size / VKF_KIB(64));
+}
+
+static void worker_gives_freed_memory_back(void **state)
+{
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    skip(); /* their allocators keep it on purpose */
+#endif
+    const VkDeviceSize size = VKF_MIB(96);
+    struct vkf_rig_device *device = *state;
+    const struct vkf_rig_buffer buffer = vkf_rig_local_buffer(device, size, 0);
+    VkCommandBuffer cmd = vkf_rig_begin(device);
+    pid_t worker;
+
+    vkf_rig_server_await_workers(device->server, 1);
+    vkf_rig_server_workers(device->server, &worker, 1);
+    vkCmdFillBuffer(cmd, buffer.handle, 0, size, 1);
+    vkf_rig_end_and_run(device, cmd);
+
+    const uint64_t held = figure(worker, "RssAnon:");
+    vkf_rig_destroy_buffer(device, &buffer);
+    vkf_rig_round_trip(device);
+    vkf_await(figure(worker, "RssAnon:") + size / 2 < held);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -114,6 +154,8 @@ int main(void)
         VKF_RIG_TEST(small_mappings_cost_no_more),
         VKF_RIG_TEST(untouched_pages_cost_next_to_nothing),
         VKF_RIG_TEST(worker_touches_only_what_work_reaches),
+        VKF_RIG_TEST(staging_memory_is_rewritten_without_faults),
+        VKF_RIG_TEST(worker_gives_freed_memory_back),
     };
 
     /* Where the kernel hands out huge pages unasked, it would round every figure up to one. */
