@@ -76,7 +76,7 @@ static void the_tenant_is_the_cid(void **state VKF_UNUSED)
     vkf_rig_server_await_workers(server, 0);
 
     char *log = vkf_rig_server_log(server);
-    vkf_assert_contains(log, " for CID 1\n");
+    vkf_assert_contains(log, " for CID 1, from CID 1\n");
     free(log);
 }
 
