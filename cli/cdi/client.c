@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "cli/cdi/edits.h"
-#include "cli/doctor/manifest.h"
 #include "cli/locate.h"
+#include "cli/manifest.h"
 #include "protocol/support/log.h"
 
 /* Whatever the prefix is here, these are on an image's PATH and in its loader's search, and the command finds the

@@ -8,8 +8,8 @@
 #include "cli/doctor/architecture.h"
 #include "cli/doctor/checks.h"
 #include "cli/doctor/findings.h"
-#include "cli/doctor/manifest.h"
 #include "cli/locate.h"
+#include "cli/manifest.h"
 
 #define REINSTALL "Install vkferry's client again."
 
@@ -41,14 +41,6 @@ static const char *overriding_variable(void)
     return getenv("VK_ICD_FILENAMES") ? "VK_ICD_FILENAMES" : NULL;
 }
 
-static void search_as_loader(struct search *search)
-{
-    if (overriding_variable())
-        vkf_manifests_visit(getenv(overriding_variable()), consider, search);
-    else
-        vkf_manifests_visit_installed(consider, search);
-}
-
 static bool names_any_file(const char *list)
 {
     char path[PATH_MAX];
@@ -69,7 +61,10 @@ static bool choose_manifest(char manifest[PATH_MAX], const struct vkf_architectu
     const char *variable = overriding_variable();
     char cause[2 * PATH_MAX];
 
-    search_as_loader(&search);
+    if (variable)
+        vkf_manifests_visit(getenv(variable), consider, &search);
+    else
+        vkf_manifests_visit_installed(consider, &search);
     if (variable && !*search.path && !names_any_file(getenv(variable)))
         return vkf_found_broken("manifest", "%s=%s names no manifest that exists. Unset it, or use `vkferry run`.",
                                 variable, getenv(variable));

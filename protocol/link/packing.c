@@ -88,7 +88,7 @@ static bool is_promising(struct vkf_history *history, const uint8_t *bytes, uint
     if (size < SAMPLED_FROM)
         return size >= WORTH_COMPRESSING;
 
-    const uint32_t first = history->unpromising ? history->unpromising % SAMPLE_COUNT : 0;
+    const uint32_t first = history->unpromising % SAMPLE_COUNT;
     const uint32_t end = history->unpromising ? first + 1 : SAMPLE_COUNT;
     bool promising = false;
     for (uint32_t i = first; i < end && !promising; i++)

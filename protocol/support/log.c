@@ -28,6 +28,7 @@ bool vkf_log_enabled(enum vkf_log_level level)
 {
     const char *setting = getenv("VKFERRY_LOG");
 
+    /* `warn` is the default, which has the daemon's notices too. */
     for (size_t i = 0; setting && i < VKF_COUNT(level_names); i++) {
         if (i != VKF_LOG_WARN && strcasecmp(setting, level_names[i]) == 0)
             return level <= i;

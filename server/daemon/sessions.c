@@ -148,9 +148,12 @@ static int spawn_worker(struct vkf_daemon_session *session, const struct vkf_cli
 {
     struct vkf_worker_settings settings = session->owner->options->worker;
     char number[24];
-    const struct vkf_spawn spawn = {
-        number,        &settings, client->socket, vkf_account_init(&session->account), {control[0], control[1]},
-        on_worker_exit};
+    const struct vkf_spawn spawn = {.session = number,
+                                    .settings = &settings,
+                                    .client = client->socket,
+                                    .tally = vkf_account_init(&session->account),
+                                    .control = {control[0], control[1]},
+                                    .on_exit = on_worker_exit};
 
     snprintf(number, sizeof number, "%" PRIu64, session->number);
     settings.tenant = client->tenant;

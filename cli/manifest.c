@@ -1,4 +1,4 @@
-#include "cli/doctor/manifest.h"
+#include "cli/manifest.h"
 
 #include <dirent.h>
 #include <errno.h>
