@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "protocol/stream/openssl.h"
+#include "protocol/stream/suites.h"
 #include "protocol/stream/tls.h"
 #include "protocol/support/system.h"
 #include "vkferry/macros.h"
@@ -159,7 +160,7 @@ static bool configure(SSL_CTX *made)
     vkf_openssl->SSL_CTX_set_psk_find_session_callback(made, find_key);
     return vkf_openssl->SSL_CTX_ctrl(made, SSL_CTRL_SET_MIN_PROTO_VERSION, TLS1_3_VERSION, NULL) &&
            vkf_openssl->SSL_CTX_ctrl(made, SSL_CTRL_SET_MAX_PROTO_VERSION, TLS1_3_VERSION, NULL) &&
-           vkf_openssl->SSL_CTX_set_ciphersuites(made, "TLS_AES_128_GCM_SHA256:TLS_CHACHA20_POLY1305_SHA256") &&
+           vkf_openssl->SSL_CTX_set_ciphersuites(made, vkf_suites_by_speed()) &&
            vkf_openssl->SSL_CTX_set_num_tickets(made, 0);
 }
 

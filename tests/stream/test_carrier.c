@@ -7,6 +7,7 @@
 
 #include "protocol/stream/openssl.h"
 #include "protocol/stream/stream.h"
+#include "protocol/stream/suites.h"
 #include "protocol/support/system.h"
 #include "tests/stream/client.h"
 
@@ -87,7 +88,20 @@ static void the_fingerprint_alone_opens_nothing(VKF_UNUSED void **state)
     vkf_tls_destroy(client);
 }
 
-static void keys_are_renewed_along_the_way(VKF_UNUSED void **state)
+/* A server has to take either, whichever is quicker for itself. */
+static void offer_only(struct vkf_tls *client, const char *suite)
+{
+    struct {
+        VKF_SYMBOL_MEMBER(SSL_set_ciphersuites)
+    } loaded;
+    const struct vkf_symbol symbols[] = {VKF_SYMBOL_ROW(SSL_set_ciphersuites){0}};
+    char cause[256];
+
+    assert_true(vkf_library_load("libssl.so.3", symbols, cause, sizeof cause));
+    assert_true(loaded.SSL_set_ciphersuites(client->ssl, suite));
+}
+
+static void keys_are_renewed_along_the_way(void **suite)
 {
     static uint8_t sent[PIECE], received[PIECE + 1];
     struct vkf_key key;
@@ -97,6 +111,7 @@ static void keys_are_renewed_along_the_way(VKF_UNUSED void **state)
     assert_true(vkf_key_derive(&key, VKF_RIG_TOKEN));
     struct vkf_tls *ends[] = {vkf_tls_create_client(&(struct vkf_route){.key = &key}),
                               vkf_tls_create_server((struct vkf_keyring){always, &key})};
+    offer_only(ends[0], *suite);
     for (int flight = 0; flight < 4; flight++) {
         assert_int_equal(vkf_tls_shake(ends[flight % 2]), flight < 2 ? VKF_WAITING : VKF_DONE);
         deliver(ends[flight % 2], ends[!(flight % 2)]);
@@ -279,7 +294,8 @@ int main(void)
         cmocka_unit_test(siphash_equals_openssls),
         cmocka_unit_test(an_opening_is_good_once_and_only_as_it_was_signed),
         cmocka_unit_test(the_fingerprint_alone_opens_nothing),
-        cmocka_unit_test(keys_are_renewed_along_the_way),
+        cmocka_unit_test_prestate(keys_are_renewed_along_the_way, VKF_SUITE_AES),
+        cmocka_unit_test_prestate(keys_are_renewed_along_the_way, VKF_SUITE_CHACHA),
         cmocka_unit_test(an_end_that_does_not_read_still_sends_and_hears),
         cmocka_unit_test(a_smaller_queue_holds_the_writer_back_sooner),
         cmocka_unit_test(the_end_shows_at_once_and_is_read_after_the_data),
