@@ -43,8 +43,8 @@ add_custom_target(vkf_generate DEPENDS ${generated}/stamp ${generated}/control.p
 add_library(vkf_protocol STATIC
     codec/arena.c codec/chain.c codec/feedback.c codec/offer.c codec/reader.c codec/scope.c codec/writer.c
     delta/delta.c delta/kernel.c delta/tracker.c
-    link/backlog.c link/channel.c link/control.c link/framer.c link/packing.c link/receiver.c link/ring.c
-    link/sender.c link/socket_carrier.c
+    link/backlog.c link/channel.c link/control.c link/differences.c link/framer.c link/packing.c link/receiver.c
+    link/ring.c link/sender.c link/socket_carrier.c
     ${generated}/calls.c ${generated}/control.pb-c.c ${generated}/structs.c ${generated}/tables.c)
 add_dependencies(vkf_protocol vkf_generate)
 target_link_libraries(vkf_protocol PUBLIC vkf_support vkf_transport Vulkan::Headers vkf_lz4 vkf_protobuf-c)

@@ -76,6 +76,7 @@ static bool accept_welcome(struct vkf_instance *instance, const Vkf__Control *co
                                 welcome->release, welcome->version, VKF_VERSION, VKF_OLDEST_VERSION,
                                 VKF_NEWEST_VERSION);
 
+    channel->sender.history.sends_differences = welcome->takes_differences;
     vkf_shared_file_accepted(instance->base.link, welcome->memory_file_size);
     settle_ring(instance->base.link, welcome);
     const char *error = vkf_physical_devices_create(instance, welcome);

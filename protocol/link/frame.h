@@ -30,7 +30,9 @@ enum vkf_frame_flags {
     /* For a compressed frame that is kept. What was in the slot is XORed with the bytes, or is LZ4's dictionary. */
     VKF_FRAME_XORED = 8,
     VKF_FRAME_DICTIONARY = 16,
-    VKF_FRAME_ALL_FLAGS = 31,
+    /* For a compressed frame that is not kept: see differences.h. */
+    VKF_FRAME_DIFFERENCES = 32,
+    VKF_FRAME_ALL_FLAGS = 63,
 };
 
 struct vkf_frame_header {

@@ -3,6 +3,7 @@
 #include <lz4.h>
 #include <string.h>
 
+#include "protocol/link/differences.h"
 #include "protocol/support/system.h"
 #include "vkferry/macros.h"
 
@@ -10,6 +11,7 @@ enum {
     /* Smaller frames share a packet with their neighbours whether compressed or not. */
     WORTH_COMPRESSING = 128,
     WORTH_KEEPING = 512,
+    BURST_OF_CALLS = 4 << 10,
     SAMPLED_FROM = 128 << 10,
     SAMPLE_SIZE = 4 << 10,
     SAMPLE_COUNT = 4,
@@ -18,7 +20,9 @@ enum {
     ALIKE = 70,
     /* LZ4 reaches back 64 KiB, which must take in the same place of the earlier recording. */
     DICTIONARY_UP_TO = 56 << 10,
-    HISTORY_SIZE = VKF_LARGE_SLOTS * VKF_MAX_FRAME + (VKF_SLOTS - VKF_LARGE_SLOTS) * VKF_SMALL_SLOT_SIZE,
+    SLOTS_SIZE = VKF_LARGE_SLOTS * VKF_MAX_FRAME + (VKF_SLOTS - VKF_LARGE_SLOTS) * VKF_SMALL_SLOT_SIZE,
+    /* Room for a frame's differences follows the slots. */
+    HISTORY_SIZE = SLOTS_SIZE + VKF_MAX_FRAME,
 };
 
 void vkf_history_finish(struct vkf_history *history)
@@ -205,12 +209,32 @@ static int compress_recording(struct vkf_history *history, struct vkf_frame_head
     return packed;
 }
 
+/* A larger frame holds one call, such as a shader's code. */
+static bool is_burst_of_calls(const struct vkf_frame_header *header)
+{
+    return header->kind == VKF_KIND_CALLS && header->size >= BURST_OF_CALLS && header->size < SAMPLED_FROM;
+}
+
+static int compress_differences(struct vkf_history *history, struct vkf_frame_header *header, const uint8_t *bytes,
+                                uint8_t *out)
+{
+    uint8_t *differences = history->pages + SLOTS_SIZE;
+
+    vkf_differences_make(differences, bytes, header->size);
+    const int packed = compress(differences, header->size, out);
+    if (packed)
+        header->flags |= VKF_FRAME_DIFFERENCES;
+    return packed;
+}
+
 void vkf_pack(struct vkf_history *history, struct vkf_frame_header *header, const uint8_t *bytes, uint8_t *out)
 {
     int packed = 0;
 
     if (header->kind == VKF_KIND_COMMANDS && header->size >= WORTH_KEEPING && has_pages(history))
         packed = compress_recording(history, header, bytes, out);
+    else if (history->sends_differences && is_burst_of_calls(header) && has_pages(history))
+        packed = compress_differences(history, header, bytes, out);
     else if (is_promising(history, bytes, header->size))
         packed = compress(bytes, header->size, out);
     if (packed > 0) {
@@ -224,6 +248,8 @@ static const char *check_slot(struct vkf_history *history, const struct vkf_fram
     const unsigned needed = VKF_FRAME_KEPT | VKF_FRAME_COMPRESSED;
 
     if (header->flags & (VKF_FRAME_XORED | VKF_FRAME_DICTIONARY) && (header->flags & needed) != needed)
+        return "its flags contradict each other";
+    if (header->flags & VKF_FRAME_DIFFERENCES && (header->flags & needed) != VKF_FRAME_COMPRESSED)
         return "its flags contradict each other";
     if (!(header->flags & VKF_FRAME_KEPT))
         return NULL;
@@ -251,6 +277,8 @@ const char *vkf_unpack(struct vkf_history *history, const struct vkf_frame_heade
         return "it does not decompress";
     if (kept && header->flags & VKF_FRAME_XORED)
         xor_into(out, earlier, VKF_MIN(header->size, earlier_size));
+    if (header->flags & VKF_FRAME_DIFFERENCES)
+        vkf_differences_undo(out, header->size);
     if (kept)
         keep(history, header->slot, out, header->size);
     return NULL;

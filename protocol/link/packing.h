@@ -14,7 +14,8 @@ struct vkf_history {
     uint8_t *pages;
     uint32_t sizes[VKF_SLOTS];
     uint64_t used_at[VKF_SLOTS], uses;
-    uint32_t unpromising; /* large frames in a row that were not worth compressing */
+    uint32_t unpromising;   /* large frames in a row that were not worth compressing */
+    bool sends_differences; /* set by the owner, for a peer that takes VKF_FRAME_DIFFERENCES */
 };
 
 void vkf_history_finish(struct vkf_history *history);

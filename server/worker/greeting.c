@@ -80,6 +80,7 @@ static void send_welcome(struct vkf_session *session, const Vkf__Hello *hello, u
     welcome.version = version;
     welcome.release = VKF_VERSION;
     welcome.devices = devices;
+    welcome.takes_differences = true;
     welcome.memory_file_size = session->shared_size;
     for (uint32_t i = 0; i < session->physical_device_count; i++) {
         devices[welcome.n_devices++] = vkf_describe_device(session, &session->physical_devices[i], &arena);

@@ -59,6 +59,7 @@ void fuzz_frame(struct vkf_writer *wire, const void *messages, size_t size)
 
     fuzz_require(vkf_channel_init(&channel, -1));
     fuzz_stream_attach(&stream, &channel);
+    channel.sender.history.sends_differences = true;
     for (const uint8_t *start = r.at; fuzz_get_message(&r, &message); start = r.at)
         fuzz_require(vkf_channel_send(&channel, message.code % VKF_KIND_COUNT, start, r.at - start, VKF_FLUSH));
     fuzz_require(vkf_channel_drain(&channel));

@@ -49,7 +49,8 @@ static void each_malformed_frame_has_its_cause(void **state)
         const char *cause;
     } cases[] = {
         {{8, 8, 1, 0, 0, 0}, NULL, "malformed frame: number 1 came where 0 was due"},
-        {{8, 8, 0, 0, 32, 0}, NULL, "malformed frame: unknown flags 0x20"},
+        {{8, 8, 0, 0, 64, 0}, NULL, "malformed frame: unknown flags 0x40"},
+        {{8, 8, 0, 0, VKF_FRAME_DIFFERENCES, 0}, empty_message, "malformed frame: its flags contradict each other"},
         {{8, 8, 0, 0, VKF_FRAME_XORED, 0}, empty_message, "malformed frame: its flags contradict each other"},
         {{8, 8, 0, 0, VKF_FRAME_KEPT, VKF_SLOTS},
          empty_message,

@@ -1,4 +1,4 @@
-/* Recordings compressed against earlier ones. Their bytes are noise, so only the history can make them smaller. */
+/* Recordings and calls, compressed against earlier ones. Their bytes are noise, so nothing else makes them smaller. */
 #include "tests/protocol/pair.h"
 #include "tests/support/random.h"
 
@@ -16,16 +16,22 @@ static int start(VKF_UNUSED void **state)
 }
 
 /* Asserts that the bytes arrive, and returns how many they took. */
-static uint32_t carry(const uint8_t *bytes, uint32_t size)
+static uint32_t carry_as(enum vkf_kind kind, const uint8_t *bytes, uint32_t size)
 {
     static uint8_t packed[VKF_MAX_FRAME];
     static uint8_t unpacked[VKF_MAX_FRAME];
-    struct vkf_frame_header header = {.wire_size = size, .size = size, .kind = VKF_KIND_COMMANDS};
+    struct vkf_frame_header header = {.wire_size = size, .size = size, .kind = kind};
 
     vkf_pack(&sender, &header, bytes, packed);
     assert_null(vkf_unpack(&receiver, &header, header.flags & VKF_FRAME_COMPRESSED ? packed : bytes, unpacked));
     assert_int_equal(memcmp(unpacked, bytes, size), 0);
+    assert_true(sender.sends_differences || !(header.flags & VKF_FRAME_DIFFERENCES));
     return header.wire_size;
+}
+
+static uint32_t carry(const uint8_t *bytes, uint32_t size)
+{
+    return carry_as(VKF_KIND_COMMANDS, bytes, size);
 }
 
 static void a_field_that_changes_in_every_draw_costs_next_to_nothing(VKF_UNUSED void **state)
@@ -73,6 +79,44 @@ static void any_run_of_recordings_arrives_exactly(VKF_UNUSED void **state)
     assert_in_range(wire, 1, plain / 2);
 }
 
+/* Calls of three shapes take turns, each with an id that counts up. */
+static void ids_that_count_up_cost_next_to_nothing_where_the_peer_allows(VKF_UNUSED void **state)
+{
+    struct vkf_writer calls = {0};
+
+    for (uint32_t i = 0; i < 600; i++) {
+        const size_t start = vkf_put_start(&calls, 100 + i % 3);
+        vkf_put(&calls, noise + (size_t)(i % 3) * 100, 19 + i % 3);
+        vkf_put_u64(&calls, (uint64_t)(i / 3) << VKF_ID_INDEX_BITS);
+        vkf_put_length(&calls, start);
+    }
+    const uint32_t plain = carry_as(VKF_KIND_CALLS, calls.bytes, (uint32_t)calls.size);
+    sender.sends_differences = true;
+    assert_in_range(carry_as(VKF_KIND_CALLS, calls.bytes, (uint32_t)calls.size), 1, plain / 5);
+    vkf_writer_finish(&calls);
+}
+
+/* Frames that begin or end inside a message, and more shapes than the table has places. */
+static void any_frame_of_calls_arrives_exactly(VKF_UNUSED void **state)
+{
+    struct vkf_writer calls = {0};
+
+    sender.sends_differences = true;
+    for (unsigned round = 0; round < 200; round++) {
+        vkf_writer_clear(&calls);
+        while (calls.size < 20000) {
+            const size_t start = vkf_put_start(&calls, (uint32_t)vkf_random_below(&generator, 1 + round / 8));
+            vkf_put(&calls, noise + vkf_random_below(&generator, 3), vkf_random_below(&generator, 70));
+            vkf_put_length(&calls, start);
+        }
+        const uint32_t skipped = round % 4 ? 0 : (uint32_t)vkf_random_below(&generator, 100);
+        const uint32_t size = 4000 + (uint32_t)vkf_random_below(&generator, 15000);
+        assert_in_range(carry_as(VKF_KIND_CALLS, calls.bytes + skipped, size), 1, size - 1);
+    }
+    assert_int_equal(carry_as(VKF_KIND_CALLS, noise, 20000), 20000);
+    vkf_writer_finish(&calls);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -80,6 +124,8 @@ int main(void)
         cmocka_unit_test_setup(inserted_commands_cost_little_more_than_themselves, start),
         cmocka_unit_test_setup(buffers_that_take_turns_each_find_their_own_past, start),
         cmocka_unit_test_setup(any_run_of_recordings_arrives_exactly, start),
+        cmocka_unit_test_setup(ids_that_count_up_cost_next_to_nothing_where_the_peer_allows, start),
+        cmocka_unit_test_setup(any_frame_of_calls_arrives_exactly, start),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,6 +3,7 @@
 
 #include "protocol/delta/delta.h"
 #include "protocol/link/control.h"
+#include "protocol/link/differences.h"
 #include "tests/protocol/pair.h"
 #include "tests/protocol/trip.h"
 
@@ -133,6 +134,23 @@ static void a_compressed_frame_is_one_lz4_block(void **state)
     pair_assert_receives(*state, 9, "aaaaaaaaaaaaaaaaaaabcdef", 24);
 }
 
+/* With a length of 1, the codes 9 and 242 share a place in the table. */
+static void a_difference_is_from_the_last_message_of_that_shape(VKF_UNUSED void **state)
+{
+    // clang-format off
+    const uint8_t plain[] = {U32(9), U32(1), 5,  U32(9), U32(2), 7, 7,  U32(9), U32(1), 4,  U32(9), U32(1), 6,
+                             U32(242), U32(1), 8,  U32(9), U32(1), 9,  U32(9), U32(2), 7};
+    const uint8_t expected[] = {U32(9), U32(1), 5,  U32(9), U32(2), 7, 7,  U32(9), U32(1), 255,  U32(9), U32(1), 2,
+                                U32(242), U32(1), 8,  U32(9), U32(1), 9,  U32(9), U32(2), 7};
+    // clang-format on
+    uint8_t made[sizeof plain];
+
+    vkf_differences_make(made, plain, sizeof plain);
+    assert_memory_equal(made, expected, sizeof made);
+    vkf_differences_undo(made, sizeof made);
+    assert_memory_equal(made, plain, sizeof made);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -144,6 +162,7 @@ int main(void)
         cmocka_unit_test(a_query_sends_the_shape_of_its_output),
         cmocka_unit_test(an_enumeration_sends_its_room_and_gets_its_length),
         cmocka_unit_test(a_delta_is_tiles_of_masked_blocks),
+        cmocka_unit_test(a_difference_is_from_the_last_message_of_that_shape),
         PAIR_TEST(a_stream_is_the_preamble_and_numbered_frames),
         PAIR_TEST(a_compressed_frame_is_one_lz4_block),
     };
