@@ -93,7 +93,7 @@ LAYOUTS = {
         "Ratio": _cell("ratio", times), "Sent a frame": _cell("bytes_up", size)}),
     "memory": Layout("An idle session, and a mapping that the device cannot write", {
         "Route": _cell("route"), "Added to the client": _cell("client_added", size),
-        "Added to the server": _cell("server_added", size), "CPU": _cell("cpu", "{:.1%}".format),
+        "Added to the server": _cell("server_added", size), "CPU": _cell("cpu", "{:.2%}".format),
         "Wake-ups a second": _cell("wakeups", "{:.1f}".format),
         "Client's bytes for each byte mapped": _cell("mapping", "{:.2f}".format)}),
     "scaling": Layout("At ten times the work", {

@@ -1,7 +1,8 @@
-"""What running processes use, as /proc tells it."""
+"""What running processes use, as the kernel tells it."""
 
-import os
+import ctypes
 import re
+import time
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
@@ -43,6 +44,15 @@ def peak_bytes(pids: list[int]) -> int:
     return 1024 * max((_number(_read(PROC / f"{pid}/status"), "VmHWM") for pid in pids), default=0)
 
 
+def _processor_seconds(pid: int) -> float:
+    """By its own clock, since /proc counts in ticks of 10 ms. 0 once it has gone."""
+    clock = ctypes.c_int()
+    with suppress(OSError):
+        if ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)) == 0:
+            return time.clock_gettime(clock.value)
+    return 0
+
+
 @dataclass(frozen=True)
 class Activity:
     seconds: float  # on a processor
@@ -50,10 +60,9 @@ class Activity:
 
     @staticmethod
     def of(pids: list[int]) -> "Activity":
-        ticks = sum(int(field) for pid in pids for field in _stat_fields(PROC / str(pid))[11:13])
         wakeups = sum(_number(_read(status), "voluntary_ctxt_switches")
                       for pid in pids for status in PROC.glob(f"{pid}/task/*/status"))
-        return Activity(ticks / os.sysconf("SC_CLK_TCK"), wakeups)
+        return Activity(sum(map(_processor_seconds, pids)), wakeups)
 
     def since(self, earlier: "Activity") -> "Activity":
         return Activity(self.seconds - earlier.seconds, self.wakeups - earlier.wakeups)
