@@ -3,8 +3,6 @@
 
 #include "server/worker/session.h"
 
-enum { VKF_USAGE_INTERVAL_MS = 200 };
-
 /* Both put the memory into the tally. The second also fails the session if it is past a limit. For one thread. */
 void vkf_usage_note(struct vkf_session *session, int file);
 void vkf_usage_check(struct vkf_session *session, int file);

@@ -1,43 +1,18 @@
 #include "server/worker/worker.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
-#include <unistd.h>
 
 #include "protocol/stream/stream.h"
 #include "protocol/support/log.h"
-#include "protocol/support/system.h"
 #include "server/worker/call.h"
 #include "server/worker/door.h"
 #include "server/worker/greeting.h"
-#include "server/worker/heap.h"
 #include "server/worker/intake.h"
-#include "server/worker/usage.h"
+#include "server/worker/watcher.h"
 
-enum { GRACE_SECONDS = 2 };
-
-/* The stream's thread may be stuck in the driver when the session ends. Ending the process frees all that it held. */
-static void *watch(void *argument)
-{
-    struct vkf_session *session = argument;
-    struct pollfd ends[] = {{.fd = session->channel.carrier->hangup(&session->channel), .events = POLLRDHUP},
-                            {.fd = session->failure_event, .events = POLLIN}};
-    const int status = vkf_usage_open();
-
-    vkf_usage_note(session, status);
-    while (poll(ends, VKF_COUNT(ends), VKF_USAGE_INTERVAL_MS) <= 0) {
-        vkf_heap_trim();
-        vkf_usage_check(session, status);
-        vkf_session_tally_traffic(session);
-    }
-    vkf_session_tally_traffic(session);
-    sleep(GRACE_SECONDS);
-    _exit(session->failed ? EXIT_FAILURE : EXIT_SUCCESS);
-}
-
-static void serve(struct vkf_session *session)
+static void serve(struct vkf_session *session, struct vkf_watcher *watcher)
 {
     static struct vkf_call call;
     struct vkf_message message;
@@ -45,6 +20,7 @@ static void serve(struct vkf_session *session)
     /* After a failure the rest is read and dropped: closing with input unread would reset the connection, and the
      * client might never see the reason. */
     while (vkf_intake_next(session, &message)) {
+        vkf_watcher_rouse(watcher);
         if (!session->failed)
             vkf_call_serve(&call, session, &message);
     }
@@ -54,24 +30,23 @@ int vkf_worker_run(int client_socket, const struct vkf_worker_settings *settings
                    const char *refusal)
 {
     static struct vkf_session session;
-    pthread_t watcher;
+    static struct vkf_watcher watcher;
 
     vkf_pool_init(&session.pool);
     session.failure_event = eventfd(0, EFD_CLOEXEC);
     if (!vkf_session_init(&session, client_socket, settings, tally) || session.failure_event < 0 ||
         (vkf_scheme_is_resumable(settings->scheme) && !vkf_door_open(&session.channel)) ||
-        !vkf_thread_start(&watcher, "vkferryd-watch", watch, &session)) {
+        !vkf_watcher_start(&watcher, &session)) {
         vkf_error("cannot start: %s", strerror(errno));
         return EXIT_FAILURE;
     }
-    pthread_detach(watcher);
 
     if (refusal)
         vkf_session_fail(&session, "%s", refusal);
     else
         vkf_greet(&session);
     vkf_session_tally_traffic(&session);
-    serve(&session);
+    serve(&session, &watcher);
     vkf_session_tally_traffic(&session);
     if (!session.channel.ended)
         vkf_session_fail(&session, "cannot serve the client: %s", vkf_channel_error(&session.channel));

@@ -1,6 +1,8 @@
 /* A session works up to each limit. Past it, the program and the log are told which, and other sessions go on. */
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "tests/support/rig.h"
 
@@ -165,17 +167,48 @@ static unsigned long usual(const char *name)
     return figure;
 }
 
-static void memory_that_the_driver_takes_for_commands_counts(VKF_UNUSED void **state)
+static void await_a_second_without_processor_time(const struct vkf_rig_server *server)
+{
+    pid_t worker;
+    clockid_t clock;
+    struct timespec before = {0};
+
+    assert_int_equal(vkf_rig_server_workers(server, &worker, 1), 1);
+    assert_int_equal(clock_getcpuclockid(worker, &clock), 0);
+    for (int waited = 0; waited < VKF_RIG_PATIENCE_MS; waited += 1000) {
+        struct timespec used;
+        assert_int_equal(clock_gettime(clock, &used), 0);
+        if (used.tv_sec == before.tv_sec && used.tv_nsec == before.tv_nsec)
+            return;
+        before = used;
+        sleep(1);
+    }
+    vkf_fail("the idle worker never rests");
+}
+
+static void pass_the_limit_on_memory(bool after_a_rest)
 {
     char *limit = vkf_rig_format("%luK", usual("RssAnon:") + 16 * 1024UL);
     struct vkf_rig_device *device = open_limited("--max-host-memory", limit);
     VkBuffer buffer = vkf_rig_local_buffer(device, VKF_KIB(64), 0).handle;
     VkFence fence = vkf_rig_fence(device, 0);
 
+    if (after_a_rest)
+        await_a_second_without_processor_time(device->server);
     vkf_rig_capture_begin();
     vkf_rig_submit(device, 1, &(VkCommandBuffer){record_updates(device, buffer, VKF_MIB(24))}, fence);
     assert_ends_with(device, "of the server's memory (--max-host-memory)");
     free(limit);
+}
+
+static void memory_that_the_driver_takes_for_commands_counts(VKF_UNUSED void **state)
+{
+    pass_the_limit_on_memory(false);
+}
+
+static void an_idle_worker_rests_and_keeps_its_limits(VKF_UNUSED void **state)
+{
+    pass_the_limit_on_memory(true);
 }
 
 static void the_drivers_threads_count(VKF_UNUSED void **state)
@@ -244,6 +277,7 @@ int main(void)
         TEST(a_long_chain_ends_the_session),
         TEST(one_device_too_many_is_refused_and_the_others_work),
         TEST(memory_that_the_driver_takes_for_commands_counts),
+        TEST(an_idle_worker_rests_and_keeps_its_limits),
         TEST(the_drivers_threads_count),
         TEST(sizes_take_units),
         TEST(a_bad_amount_is_refused_with_its_flag),
