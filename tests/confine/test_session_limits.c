@@ -208,6 +208,9 @@ static void memory_that_the_driver_takes_for_commands_counts(VKF_UNUSED void **s
 
 static void an_idle_worker_rests_and_keeps_its_limits(VKF_UNUSED void **state)
 {
+#ifdef __SANITIZE_THREAD__ /* whose own thread never rests */
+    skip();
+#endif
     pass_the_limit_on_memory(true);
 }
 

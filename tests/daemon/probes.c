@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -11,7 +12,7 @@
 #include "protocol/stream/wire.h"
 #include "protocol/transport/connect.h"
 
-enum { MAX_WORKERS = 16, MAX_PROCESS_FILE = 1 << 18 };
+enum { MAX_WORKERS = 16 };
 
 int vkf_probe_connect(const char *address)
 {
@@ -45,16 +46,17 @@ int vkf_probe_call(const char *address)
 char *vkf_probe_process_file(pid_t pid, const char *name)
 {
     char *path = vkf_rig_format("/proc/%d/%s", pid, name);
-    char *text = vkf_rig_allocate(MAX_PROCESS_FILE + 2);
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    ssize_t length = fd < 0 ? 0 : read(fd, text + 1, MAX_PROCESS_FILE);
+    FILE *file = fopen(path, "re");
+    char *text = NULL;
+    size_t length = 0;
+    FILE *copy = open_memstream(&text, &length);
 
-    for (ssize_t i = 0; length > 0 && i <= length; i++) {
-        if (!text[i])
-            text[i] = '\n';
-    }
-    if (fd >= 0)
-        close(fd);
+    assert_non_null(copy);
+    for (int byte = '\n'; byte != EOF; byte = file ? fgetc(file) : EOF)
+        fputc(byte ? byte : '\n', copy);
+    assert_int_equal(fclose(copy), 0);
+    if (file)
+        fclose(file);
     free(path);
     return text;
 }

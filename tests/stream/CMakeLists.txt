@@ -8,3 +8,5 @@ vkf_add_driver_test(test_stream_resumption SOURCES test_resumption.c LIBRARIES v
                     TIMEOUT 300)
 vkf_add_driver_test(test_stream_limits SOURCES test_limits.c LIBRARIES vkf_stream_kit VARIANTS tcp tls unix)
 vkf_add_driver_test(test_stream_tls SOURCES test_tls.c LIBRARIES vkf_stream_kit VARIANTS tls)
+target_compile_definitions(test_stream_tls PRIVATE VKF_EXAMPLE="$<TARGET_FILE:vkferry-example>")
+add_dependencies(test_stream_tls vkferry-example)

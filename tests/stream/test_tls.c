@@ -174,15 +174,15 @@ static void without_openssl_only_tls_fails(VKF_UNUSED void **state)
     char *plain = vkf_rig_process_await_line(&server->process, "listening on tcp://");
     char *folder = vkf_rig_scratch_path("libraries");
     char *texts[] = {vkf_rig_format("%s/libssl.so.3", folder), vkf_rig_format("%s/libcrypto.so.3", folder),
-                     vkf_rig_format("LD_LIBRARY_PATH=%s", folder)};
+                     vkf_rig_format("LD_LIBRARY_PATH=%s", folder), vkf_rig_scratch_path("ferry.png")};
 
     assert_int_equal(mkdir(folder, S_IRWXU), 0);
     write_text(texts[0], "");
     write_text(texts[1], "");
     for (int secure = 0; secure < 2; secure++) {
         struct vkf_rig_outcome outcome = vkf_rig_run(&(struct vkf_rig_command){
-            .argv = VKF_STRINGS(VKF_RIG_COMMAND, "run", "--server", secure ? server->address : plain, "--",
-                                "vulkaninfo", "--summary"),
+            .argv = VKF_STRINGS(VKF_RIG_COMMAND, "run", "--server", secure ? server->address : plain, "--", VKF_EXAMPLE,
+                                texts[3], "160"),
             .environment = VKF_STRINGS(texts[2])});
         vkf_assert_contains(secure ? outcome.err : outcome.out, secure ? "TLS needs OpenSSL 3" : "vkferry (llvmpipe");
         vkf_rig_outcome_finish(&outcome);

@@ -98,6 +98,13 @@ static VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo
     return VK_SUCCESS;
 }
 
+/* An earlier device's threads are reading the table, so only what is new is written. */
+static void load(void *place, PFN_vkVoidFunction function)
+{
+    if (function && memcmp(place, (const void *)&function, sizeof function) != 0)
+        memcpy(place, (const void *)&function, sizeof function);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
                                                     const VkAllocationCallbacks *allocator, VkDevice *handle)
 {
@@ -116,7 +123,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical, c
     VkResult result = next_create_device(physical, &real, allocator, handle);
     if (result != VK_SUCCESS)
         return result;
-#define LOAD_FOR_DEVICE(name) vkf_next.name = (PFN_vk##name)next_device_lookup(*handle, "vk" #name);
+#define LOAD_FOR_DEVICE(name) load(&vkf_next.name, next_device_lookup(*handle, "vk" #name));
     VKF_SHAPES_DEVICE_HOOKS(LOAD_FOR_DEVICE)
     VKF_SHAPES_DEVICE_CALLS(LOAD_FOR_DEVICE)
 
